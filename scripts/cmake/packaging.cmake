@@ -1,0 +1,1 @@
+install(TARGETS trigpoint_command RUNTIME DESTINATION ${CMAKE_INSTALL_BINDIR})

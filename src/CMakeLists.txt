@@ -1,0 +1,34 @@
+# Warnings and include paths for every target compiled in this project.
+add_library(trigpoint_internal INTERFACE)
+target_include_directories(trigpoint_internal INTERFACE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(trigpoint_internal SYSTEM INTERFACE
+  ${CHOLMOD_INCLUDE_DIR} ${HDF5_INCLUDE_DIRS} ${PROJ_INCLUDE_DIR})
+target_compile_options(trigpoint_internal INTERFACE
+  -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wnon-virtual-dtor -Wold-style-cast
+  -fno-math-errno -fno-semantic-interposition $<$<BOOL:${TRIGPOINT_WERROR}>:-Werror>)
+target_link_libraries(trigpoint_internal INTERFACE
+  OpenMP::OpenMP_CXX TBB::tbb Eigen3::Eigen Boost::headers fmt::fmt tomlplusplus::tomlplusplus EXPAT::EXPAT)
+
+add_library(trigpoint STATIC)
+add_library(trigpoint::trigpoint ALIAS trigpoint)
+target_compile_features(trigpoint PUBLIC cxx_std_20)
+target_include_directories(trigpoint PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(trigpoint PRIVATE
+  $<BUILD_INTERFACE:trigpoint_internal> ${CHOLMOD_LIBRARY} ${AMD_LIBRARY} ${CAMD_LIBRARY} ${METIS_LIBRARY}
+  ${LAPACK_LIBRARIES} ${HDF5_C_LIBRARIES} ${CMAKE_DL_LIBS})
+
+# Each folder includes only from those before it. A folder with special needs states them in its own build.cmake.
+foreach(folder linalg network model vce quality adjust io report simulate api)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  include(${folder}/build.cmake OPTIONAL)
+  target_sources(trigpoint PRIVATE ${sources})
+endforeach()
+set_source_files_properties(network/version.cpp PROPERTIES COMPILE_DEFINITIONS TRIGPOINT_VERSION="${PROJECT_VERSION}")
+
+file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(trigpoint_command ${sources})
+set_target_properties(trigpoint_command PROPERTIES OUTPUT_NAME trigpoint)
+target_link_libraries(trigpoint_command PRIVATE trigpoint trigpoint_internal CLI11::CLI11)
+# Flag parsing is not worth optimising, and CLI11 takes three times as long to compile when it is.
+set_source_files_properties(cli/flags.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdio>
+#include <filesystem>
+#include <string_view>
+
+namespace trigpoint {
+
+/// A file that appears under its name whole or not at all: it is written under a temporary name in the same folder,
+/// then renamed by `commit`. Without a commit the temporary file is removed. Failures throw InputError.
+class AtomicFile {
+ public:
+  explicit AtomicFile(std::filesystem::path target);
+  ~AtomicFile();
+  AtomicFile(const AtomicFile&) = delete;
+  AtomicFile& operator=(const AtomicFile&) = delete;
+
+  /// The temporary file, which exists and is empty at first.
+  [[nodiscard]] const std::filesystem::path& temporary() const { return temporary_; }
+  [[nodiscard]] int descriptor() const { return descriptor_; }
+  /// Flushes the data to the disk and gives the file its name.
+  void commit();
+  /// Throws the error for the present `errno`.
+  [[noreturn]] void fail() const;
+
+ private:
+  std::filesystem::path target_;
+  std::filesystem::path temporary_;
+  int descriptor_ = -1;
+};
+
+}  // namespace trigpoint

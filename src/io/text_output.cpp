@@ -1,0 +1,59 @@
+#include "io/text_output.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstring>
+
+#include "trigpoint/error.hpp"
+
+namespace trigpoint {
+namespace {
+
+[[noreturn]] void fail(const std::string& name) {
+  throw InputError("cannot write " + name + ": " + std::strerror(errno));
+}
+
+}  // namespace
+
+TextOutput::TextOutput(const std::filesystem::path& path) : name_(path.string()) {
+  std::error_code ignored;
+  if (path == "-" || path == "/dev/stdout") {
+    name_ = "standard output";
+    std::fflush(stdout);
+    descriptor_ = dup(STDOUT_FILENO);
+  } else if (std::filesystem::is_other(path, ignored)) {
+    descriptor_ = open(path.c_str(), O_WRONLY | O_CLOEXEC);
+  } else {
+    descriptor_ = file_.emplace(path).descriptor();
+  }
+  if (descriptor_ < 0) fail(name_);
+}
+
+TextOutput::~TextOutput() {
+  if (!file_) close(descriptor_);
+}
+
+void TextOutput::write_formatted(fmt::string_view format, fmt::format_args arguments) {
+  fmt::memory_buffer text;
+  fmt::vformat_to(fmt::appender(text), format, arguments);
+  write({text.data(), text.size()});
+}
+
+void TextOutput::flush() {
+  for (std::string_view rest = buffer_; !rest.empty();) {
+    const ssize_t written = ::write(descriptor_, rest.data(), rest.size());
+    if (written < 0 && errno != EINTR) fail(name_);
+    if (written > 0) rest.remove_prefix(written);
+  }
+  buffer_.clear();
+}
+
+void TextOutput::commit() {
+  flush();
+  if (file_) file_->commit();
+}
+
+}  // namespace trigpoint

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <algorithm>
+
+#include "linalg/buffer.hpp"
+#include "linalg/index.hpp"
+
+namespace trigpoint {
+
+inline constexpr int max_node_size = 3;
+
+/// The lower triangle of a sparse symmetric matrix whose unknowns come in nodes of 1 to `max_node_size`.
+///
+/// Column j lists its row nodes in rising order, starting with j itself. The entry (i, j) is a dense
+/// size(i) × size(j) block, row-major; diagonal blocks are stored whole. Values live in a separate array, so one
+/// pattern serves the normal matrix and its selected inverse.
+struct BlockPattern {
+  Buffer<Index> first_unknown{0};  ///< per node, then the number of unknowns
+  Buffer<Offset> column_start{0};  ///< per node, then the number of entries
+  Buffer<Index> row;               ///< per entry
+  Buffer<Offset> value_start{0};   ///< per entry, then the number of values
+
+  [[nodiscard]] Index nodes() const { return count_of(first_unknown) - 1; }
+  [[nodiscard]] Index unknowns() const { return first_unknown.back(); }
+  [[nodiscard]] Offset values() const { return value_start.back(); }
+  [[nodiscard]] int size(Index node) const { return first_unknown[node + 1] - first_unknown[node]; }
+
+  /// Where the block (i, j) starts among the values. It must be in the pattern, with i ≥ j.
+  [[nodiscard]] Offset find(Index i, Index j) const {
+    const Index* rows = row.data();
+    return value_start[std::lower_bound(rows + column_start[j], rows + column_start[j + 1], i) - rows];
+  }
+};
+
+}  // namespace trigpoint

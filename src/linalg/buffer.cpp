@@ -1,0 +1,22 @@
+#include "linalg/buffer.hpp"
+
+#include <sys/mman.h>
+
+namespace trigpoint {
+namespace {
+
+constexpr std::size_t huge_page = std::size_t{2} << 20;
+
+std::align_val_t alignment_for(std::size_t bytes) { return std::align_val_t{bytes >= huge_page ? huge_page : 64}; }
+
+}  // namespace
+
+void* allocate_buffer(std::size_t bytes) {
+  void* memory = ::operator new(bytes, alignment_for(bytes));
+  if (bytes >= huge_page) madvise(memory, bytes, MADV_HUGEPAGE);
+  return memory;
+}
+
+void free_buffer(void* memory, std::size_t bytes) noexcept { ::operator delete(memory, alignment_for(bytes)); }
+
+}  // namespace trigpoint

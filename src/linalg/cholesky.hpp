@@ -1,0 +1,48 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "linalg/block_pattern.hpp"
+
+namespace trigpoint {
+
+/// What ordering and symbolic analysis predict, before any number is computed.
+struct FactorSize {
+  std::string ordering;  ///< the name of the ordering used
+  Offset entries = 0;    ///< of the factor
+  double flops = 0;      ///< of one factorisation
+  Offset bytes = 0;      ///< peak need of this process for the factor, its factorisation and the selected inversion
+};
+
+/// A Cholesky factorisation of matrices that share one pattern. Ordering and analysis happen once, on construction,
+/// and allocate nothing of the factor's size. The pattern must outlive the object.
+class Cholesky {
+ public:
+  virtual ~Cholesky() = default;
+
+  [[nodiscard]] virtual const FactorSize& size() const = 0;
+
+  /// Returns the smallest pivot L²ₖₖ relative to its diagonal entry Nₖₖ, or 0 if the matrix is not positive definite.
+  /// After a 0, nothing but another `factorise` may be called. The values are not needed afterwards.
+  [[nodiscard]] virtual double factorise(std::span<const double> values) = 0;
+
+  [[nodiscard]] virtual double log_determinant() const = 0;
+
+  /// Solves N X = B in place for `count` right-hand sides, stored as `columns[unknown * count + k]`.
+  virtual void solve(std::span<double> columns, int count) = 0;
+
+  /// Writes the entries of N⁻¹ that lie on the pattern, and keeps the factor. Returns false, having written nothing,
+  /// if this back end cannot afford that at this size.
+  [[nodiscard]] virtual bool selected_inverse(std::span<double> values) = 0;
+};
+
+/// Where a node lies, in any Cartesian frame; NaN if unknown. A hint that lets the ordering dissect by geometry.
+using NodePlace = std::array<double, 3>;
+
+/// The shared-memory factorisation. `places` is empty or has one entry per node.
+std::unique_ptr<Cholesky> make_sparse_cholesky(const BlockPattern& pattern, std::span<const NodePlace> places);
+
+}  // namespace trigpoint

@@ -1,0 +1,55 @@
+#include "network/network.hpp"
+
+namespace trigpoint {
+namespace {
+
+Vec3 compass_direction(char letter) {
+  const double sign = letter == 'w' || letter == 's' ? -1 : 1;
+  return letter == 'e' || letter == 'w' ? Vec3{sign, 0, 0} : Vec3{0, sign, 0};
+}
+
+}  // namespace
+
+void Network::add(Observation observation, std::span<const double> value) {
+  observation.row = rows();
+  observations.push_back(observation);
+  for (const double component : value) values.push_back(component);
+}
+
+void Network::close_block(std::span<const double> lower_triangle) {
+  for (const double element : lower_triangle) covariances.push_back(element);
+  block_start.push_back(count_of(observations));
+  covariance_start.push_back(static_cast<Offset>(covariances.size()));
+}
+
+void Network::add(const Observation& observation, double value, double variance) {
+  add(observation, {&value, 1});
+  close_block({&variance, 1});
+}
+
+Index Network::group_named(std::string_view name) {
+  for (Index group = 0; group < count_of(groups); ++group) {
+    if (groups[group].name == name) return group;
+  }
+  groups.push_back({.name = std::string(name)});
+  return count_of(groups) - 1;
+}
+
+std::string Network::where(Source source) const {
+  return source.file == no_index ? std::string() : files[source.file] + ":" + std::to_string(source.line);
+}
+
+std::string Network::describe(const Observation& observation) const {
+  std::string text = std::string(info(observation.type).name) + " " + points[observation.from].id;
+  if (observation.to != no_index) text += " to " + points[observation.to].id;
+  if (observation.third != no_index) text += " and " + points[observation.third].id;
+  if (observation.source.file != no_index) text += " (" + where(observation.source) + ")";
+  return text;
+}
+
+Mat3 user_axes(std::string_view axes) {
+  if (axes.empty()) return identity3;
+  return {compass_direction(axes[0]), compass_direction(axes[1]), Vec3{0, 0, 1}};
+}
+
+}  // namespace trigpoint

@@ -1,0 +1,26 @@
+find_package(GTest REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support STATIC ${sources})
+target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(test_support PUBLIC trigpoint trigpoint_internal GTest::gtest_main nlohmann_json::nlohmann_json)
+set_source_files_properties(support/files.cpp PROPERTIES COMPILE_DEFINITIONS
+  "SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";COMMAND_PATH=\"$<TARGET_FILE:trigpoint_command>\"")
+
+# One program per folder that holds *_test.cpp files. Other kinds of test register in their folder's tests.cmake.
+file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
+foreach(folder ${folders})
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
+  if(sources)
+    add_executable(${folder}_tests ${sources})
+    target_link_libraries(${folder}_tests PRIVATE test_support)
+    target_compile_options(${folder}_tests PRIVATE -O0)
+    add_dependencies(${folder}_tests trigpoint_command)
+    add_test(NAME ${folder} COMMAND ${folder}_tests --gtest_brief=1)
+  endif()
+  file(GLOB script CONFIGURE_DEPENDS ${folder}/tests.cmake)
+  if(script)
+    include(${script})
+  endif()
+endforeach()
