@@ -14,7 +14,11 @@ struct Equation {
 };
 
 /// The geometry alone: a direction's value is its bearing, and no group parameter is applied.
-/// `positions` has one entry per point; those the observation needs must not be missing.
+/// Angles are not reduced to a range. `positions` has one entry per point; those the observation needs must not be
+/// missing.
 Equation evaluate(const Network& network, const Observation& observation, std::span<const Vec3> positions);
+
+/// Whether the gradient is the same at all positions.
+bool is_linear(Frame frame, ObservationType type);
 
 }  // namespace trigpoint

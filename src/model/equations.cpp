@@ -1,0 +1,226 @@
+#include "model/equations.hpp"
+
+#include "model/jet.hpp"
+
+namespace trigpoint {
+namespace {
+
+/// A quantity of one end of a sight (0 or 1), with its gradient by that end's position.
+Jet at_end(int end, double value, const Vec3& gradient) {
+  Jet jet{value};
+  for (int k = 0; k < 3; ++k) jet.slope[3 * end + k] = gradient[k];
+  return jet;
+}
+
+/// A point on the ellipsoid with its local axes, all differentiable.
+struct Station {
+  Jet latitude, longitude, height;
+  Jet3 east, north, up;
+
+  Station(const Ellipsoid& ellipsoid, const Vec3& position, int end) {
+    const Geodetic place = ellipsoid.to_geodetic(position);
+    const Mat3 axes = local_axes(place);
+    const double parallel_radius =
+        (ellipsoid.prime_vertical_radius(place.latitude) + place.height) * std::cos(place.latitude);
+    latitude = at_end(end, place.latitude, 1 / (ellipsoid.meridian_radius(place.latitude) + place.height) * axes[1]);
+    longitude = at_end(end, place.longitude, 1 / parallel_radius * axes[0]);
+    height = at_end(end, place.height, axes[2]);
+    const Jet sin_lat = sine(latitude);
+    const Jet cos_lat = cosine(latitude);
+    const Jet sin_lon = sine(longitude);
+    const Jet cos_lon = cosine(longitude);
+    east = {0 - sin_lon, cos_lon, Jet{}};
+    north = {0 - sin_lat * cos_lon, 0 - sin_lat * sin_lon, cos_lat};
+    up = {cos_lat * cos_lon, cos_lat * sin_lon, sin_lat};
+  }
+};
+
+/// The geometry between an observation's station and one of its targets.
+class Sight {
+ public:
+  Sight(const Network& network, const Observation& observation, std::span<const Vec3> positions, Index target)
+      : network_(network), observation_(observation), positions_(positions), target_(target) {}
+
+  [[nodiscard]] const Point& from() const { return network_.points[observation_.from]; }
+  [[nodiscard]] const Point& to() const { return network_.points[target_]; }
+  [[nodiscard]] Station station() const { return {network_.ellipsoid, positions_[observation_.from], 0}; }
+  [[nodiscard]] Station target() const { return {network_.ellipsoid, positions_[target_], 1}; }
+
+  [[nodiscard]] Jet coordinate(int axis) const {
+    return at_end(0, positions_[observation_.from][axis], identity3[axis]);
+  }
+
+  [[nodiscard]] Jet difference(int axis) const {
+    return at_end(1, positions_[target_][axis], identity3[axis]) - coordinate(axis);
+  }
+
+  [[nodiscard]] Jet height() const { return flat() ? coordinate(2) : station().height - from().geoid_height; }
+
+  [[nodiscard]] Jet height_difference() const {
+    return flat() ? difference(2) : target().height - to().geoid_height - height();
+  }
+
+  [[nodiscard]] Jet slope_distance() const { return length(raised_line()); }
+
+  /// From the ellipsoid's normal, or from the plumb line.
+  [[nodiscard]] Jet bearing(bool from_plumb_line) const {
+    if (flat()) return (network_.counterclockwise ? -1 : 1) * arctangent(difference(0), difference(1));
+    const auto [e, n, u] = in_axes_of(station(), differences());
+    const Jet azimuth = arctangent(e, n);
+    // δ = (ξ sin α − η cos α) / tan z
+    return from_plumb_line ? azimuth + (from().xi * e - from().eta * n) * u / (e * e + n * n) : azimuth;
+  }
+
+  [[nodiscard]] Jet zenith_angle() const {
+    const auto [e, n, u] = raised_line();
+    const Jet horizontal = hypotenuse(e, n);
+    const Jet angle = arctangent(horizontal, u);
+    if (flat() || horizontal.value == 0) return angle;
+    return angle - (from().xi * n + from().eta * e) / horizontal;
+  }
+
+  [[nodiscard]] bool second_face() const { return network_.values[observation_.row] > pi; }
+
+  [[nodiscard]] Jet chord() const {
+    const Station a = station();
+    const Station b = target();
+    return length(differences() - b.height * b.up + a.height * a.up);
+  }
+
+  [[nodiscard]] Jet horizontal_distance() const {
+    if (flat()) return hypotenuse(difference(0), difference(1));
+    const auto [nu, rho] = mean_radii();
+    const double cos_azimuth = std::cos(bearing(false).value);
+    return arc_over(chord(), nu * rho / (rho + (nu - rho) * cos_azimuth * cos_azimuth));
+  }
+
+  [[nodiscard]] Jet sea_level_arc() const {
+    const auto [nu, rho] = mean_radii();
+    const double radius = std::sqrt(nu * rho);
+    const double n1 = from().geoid_height;
+    const double n2 = to().geoid_height;
+    const Jet raised = std::sqrt((1 + n1 / radius) * (1 + n2 / radius)) * chord();
+    return arc_over(hypotenuse(raised, Jet{n2 - n1}), radius + (n1 + n2) / 2);
+  }
+
+ private:
+  [[nodiscard]] bool flat() const { return network_.frame == Frame::local; }
+  [[nodiscard]] Jet3 differences() const { return {difference(0), difference(1), difference(2)}; }
+
+  static Jet3 in_axes_of(const Station& station, const Jet3& line) {
+    return {inner(station.east, line), inner(station.north, line), inner(station.up, line)};
+  }
+
+  static Jet arc_over(const Jet& chord, double radius) { return 2 * radius * arcsine(0.5 / radius * chord); }
+
+  /// From instrument to target, each raised along its own vertical, in the station's east, north and up.
+  [[nodiscard]] Jet3 raised_line() const {
+    Jet3 line =
+        flat() ? differences() : in_axes_of(station(), differences() + Jet{observation_.to_height} * target().up);
+    line[2] = line[2] + ((flat() ? observation_.to_height : 0) - observation_.from_height);
+    return line;
+  }
+
+  /// ν and ρ at the mean latitude.
+  [[nodiscard]] std::array<double, 2> mean_radii() const {
+    const Ellipsoid& ellipsoid = network_.ellipsoid;
+    const double latitude = (ellipsoid.to_geodetic(positions_[observation_.from]).latitude +
+                             ellipsoid.to_geodetic(positions_[target_]).latitude) /
+                            2;
+    return {ellipsoid.prime_vertical_radius(latitude), ellipsoid.meridian_radius(latitude)};
+  }
+
+  const Network& network_;
+  const Observation& observation_;
+  std::span<const Vec3> positions_;
+  Index target_;
+};
+
+/// The equation of every scalar type. An angle is the difference of two of these.
+Jet scalar_equation(ObservationType type, const Sight& sight) {
+  using enum ObservationType;
+  switch (type) {
+    case dh:
+      return sight.height_difference();
+    case distance:
+      return sight.horizontal_distance();
+    case direction:
+    case angle:
+      return sight.bearing(true);
+    case azimuth:
+      return sight.bearing(false);
+    case slope:
+      return sight.slope_distance();
+    case zenith:
+      return sight.second_face() ? 2 * pi - sight.zenith_angle() : sight.zenith_angle();
+    case elevation:
+      return pi / 2 - sight.zenith_angle();
+    case height:
+      return sight.height();
+    case east:
+      return sight.coordinate(0);
+    case north:
+      return sight.coordinate(1);
+    case de:
+      return sight.difference(0);
+    case dn:
+      return sight.difference(1);
+    case chord:
+      return sight.chord();
+    case msl_arc:
+      return sight.sea_level_arc();
+    case ellipsoidal_height:
+      return sight.station().height;
+    case latitude:
+      return sight.station().latitude;
+    case longitude:
+      return sight.station().longitude;
+    case astro_latitude:
+      return sight.station().latitude + sight.from().xi;
+    case astro_longitude: {
+      const Station station = sight.station();
+      return station.longitude + Jet{sight.from().eta} / cosine(station.latitude);
+    }
+    case astro_azimuth: {
+      const Jet phi = sight.station().latitude;
+      return sight.bearing(true) + sight.from().eta * sine(phi) / cosine(phi);
+    }
+    case baseline:
+    case position:
+      break;
+  }
+  return {missing};
+}
+
+void add_sight(Equation& equation, double sign, const Jet& jet, int target) {
+  equation.value[0] += sign * jet.value;
+  for (int k = 0; k < 3; ++k) {
+    equation.gradient[0][0][k] += sign * jet.slope[k];
+    equation.gradient[target][0][k] += sign * jet.slope[3 + k];
+  }
+}
+
+}  // namespace
+
+Equation evaluate(const Network& network, const Observation& observation, std::span<const Vec3> positions) {
+  if (observation.type == ObservationType::position) return {positions[observation.from], {identity3}};
+  if (observation.type == ObservationType::baseline) {
+    return {positions[observation.to] - positions[observation.from],
+            {Mat3{{{-1, 0, 0}, {0, -1, 0}, {0, 0, -1}}}, identity3}};
+  }
+  const auto towards = [&](Index target) {
+    return scalar_equation(observation.type, Sight(network, observation, positions, target));
+  };
+  Equation equation;
+  add_sight(equation, observation.third == no_index ? 1 : -1, towards(observation.to), 1);
+  if (observation.third != no_index) add_sight(equation, 1, towards(observation.third), 2);
+  return equation;
+}
+
+bool is_linear(Frame frame, ObservationType type) {
+  using enum ObservationType;
+  if (type == baseline || type == position) return true;
+  return frame == Frame::local && info(type).axes != horizontal_axes && info(type).axes != all_axes;
+}
+
+}  // namespace trigpoint
