@@ -1,0 +1,43 @@
+#pragma once
+
+#include <algorithm>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "linalg/index.hpp"
+
+namespace trigpoint::start {
+
+/// One list per key, in two flat arrays.
+template <class Item>
+class Lists {
+ public:
+  Lists() = default;
+
+  /// `produce(add)` calls `add(key, item)` for every item. It runs twice: to count, then to fill.
+  template <class Producer>
+  Lists(Index keys, Producer produce) : start_(static_cast<std::size_t>(keys) + 2, 0) {
+    produce([&](Index key, const Item& /*item*/) { ++start_[key + 2]; });
+    std::partial_sum(start_.begin(), start_.end(), start_.begin());
+    items_.resize(start_.back());
+    produce([&](Index key, const Item& item) { items_[start_[key + 1]++] = item; });
+  }
+
+  std::span<const Item> operator[](Index key) const {
+    return {items_.data() + start_[key], items_.data() + start_[key + 1]};
+  }
+
+ private:
+  std::vector<Offset> start_;
+  std::vector<Item> items_;
+};
+
+/// The lower median, so always one of the values. Reorders them; there must be at least one.
+inline double median(std::span<double> values) {
+  const auto middle = values.begin() + static_cast<std::ptrdiff_t>((values.size() - 1) / 2);
+  std::nth_element(values.begin(), middle, values.end());
+  return *middle;
+}
+
+}  // namespace trigpoint::start

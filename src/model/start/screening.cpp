@@ -1,0 +1,161 @@
+#include "model/start/screening.hpp"
+
+#include <fmt/core.h>
+
+#include "model/equations.hpp"
+#include "model/start/angles.hpp"
+#include "model/start/derive.hpp"
+#include "model/start/lists.hpp"
+
+namespace trigpoint::start {
+namespace {
+
+/// Metres. Derived coordinates are not trusted to show a smaller blunder.
+constexpr double least_derived_limit = 1;
+/// How many times better the other observations of a derived point must close than a suspect one.
+constexpr double contrast = 5;
+
+Index count_sets(const Network& network) {
+  Index sets = 0;
+  for (const Observation& observation : network.observations) sets = std::max(sets, observation.set + 1);
+  return sets;
+}
+
+double sight_length(const Network& network, const Observation& observation, std::span<const Vec3> positions) {
+  if (observation.to == no_index) return network.ellipsoid.semi_major_axis;
+  Vec3 line = positions[observation.to] - positions[observation.from];
+  if (network.frame == Frame::local && info(observation.type).axes == horizontal_axes) line[2] = 0;
+  return norm(line);
+}
+
+/// Per observation, in metres; 0 for those not in use.
+std::vector<double> misclosures(const Network& network, const Preparation& preparation) {
+  const Index count = count_of(network.observations);
+  const auto& in_use = preparation.selection.in_use;
+  std::vector<double> result(count, 0);
+#pragma omp parallel for schedule(static) if (count > 10000)
+  for (Index index = 0; index < count; ++index) {
+    if (in_use[index] == 0) continue;
+    const Observation& observation = network.observations[index];
+    const Vec3 computed = evaluate(network, observation, preparation.positions).value;
+    for (int k = 0; k < observation.rows(); ++k) {
+      const Index row = observation.row + k;
+      const double reduction = preparation.reductions.empty() ? 0 : preparation.reductions[row];
+      const double difference = computed[k] - network.values[row] - reduction;
+      if (std::abs(difference) > std::abs(result[index])) result[index] = difference;
+    }
+  }
+  const Lists<double> of_set(count_sets(network), [&](auto add) {
+    for (Index index = 0; index < count; ++index) {
+      const Index set = network.observations[index].set;
+      if (in_use[index] != 0 && set != no_index) add(set, result[index]);
+    }
+  });
+  std::vector<double> orientations(count_sets(network), missing);
+  for (Index index = 0; index < count; ++index) {
+    const Observation& observation = network.observations[index];
+    double& misclosure = result[index];
+    if (in_use[index] != 0 && info(observation.type).angular) {
+      if (const Index set = observation.set; set != no_index) {
+        if (std::isnan(orientations[set])) orientations[set] = consensus_angle(of_set[set]);
+        misclosure -= orientations[set];
+      }
+      misclosure = wrapped(misclosure) * sight_length(network, observation, preparation.positions);
+    }
+    misclosure = std::abs(misclosure);
+  }
+  return result;
+}
+
+/// Decides whether a misclosure is the observation's fault or may be that of a derived starting value.
+class Witnesses {
+ public:
+  Witnesses(const Network& network, const Selection& selection, std::span<const double> misclosure)
+      : network_(network), misclosure_(misclosure), at_point_(count_of(network.points), [&](auto add) {
+          for (Index index = 0; index < count_of(network.observations); ++index) {
+            for (const Index point : network.observations[index].points()) {
+              if (point != no_index && selection.in_use[index] != 0) add(point, index);
+            }
+          }
+        }) {}
+
+  [[nodiscard]] bool convict(Index suspect) const {
+    const Observation& observation = network_.observations[suspect];
+    for (const Index point : observation.points()) {
+      if (point == no_index) continue;
+      const unsigned derived = axes_not_given(network_.points[point]) & axes_needed(network_, observation.type);
+      if (derived == 0) continue;
+      if (misclosure_[suspect] <= least_derived_limit) return false;
+      if ((derived & horizontal_axes) != 0 && !confirmed(point, horizontal_axes, 3, suspect)) return false;
+      if ((derived & height_axis) != 0 && !confirmed(point, height_axis, 2, suspect)) return false;
+    }
+    return true;
+  }
+
+ private:
+  /// Whether at least `least` other observations along `axes` close well at the point, and none on another line fails.
+  [[nodiscard]] bool confirmed(Index point, unsigned axes, int least, Index suspect) const {
+    const Observation& accused = network_.observations[suspect];
+    int agreeing = 0;
+    for (const Index index : at_point_[point]) {
+      const Observation& other = network_.observations[index];
+      if ((axes_needed(network_, other.type) & axes) == 0) continue;
+      if (misclosure_[index] * contrast < misclosure_[suspect]) {
+        const bool sets_heights = other.type == ObservationType::zenith || other.type == ObservationType::elevation;
+        if (other.type == ObservationType::slope ? axes != height_axis : !sets_heights || axes == height_axis) {
+          agreeing += axes == height_axis ? 1 : std::min(other.rows(), 2);
+        }
+      } else if (std::minmax(other.from, other.to) != std::minmax(accused.from, accused.to)) {
+        return false;
+      }
+    }
+    return agreeing >= least;
+  }
+
+  const Network& network_;
+  std::span<const double> misclosure_;
+  Lists<Index> at_point_;
+};
+
+}  // namespace
+
+void drop_single_directions(const Network& network, Selection& selection) {
+  constexpr Index several = -2;
+  std::vector<Index> target(count_sets(network), no_index);
+  const auto for_each_direction = [&](auto visit) {
+    for (Index index = 0; index < count_of(network.observations); ++index) {
+      const Observation& observation = network.observations[index];
+      if (observation.set != no_index && selection.in_use[index] != 0) visit(index, observation);
+    }
+  };
+  for_each_direction([&](Index /*index*/, const Observation& direction) {
+    Index& seen = target[direction.set];
+    seen = seen == no_index || seen == direction.to ? direction.to : several;
+  });
+  for_each_direction([&](Index index, const Observation& direction) {
+    if (target[direction.set] != several) {
+      selection.reject({.observation = index, .reason = "its set of directions has only one target"});
+    }
+  });
+}
+
+void drop_gross_misclosures(const Network& network, double limit, Preparation& preparation, Progress& progress) {
+  const std::vector<double> misclosure = misclosures(network, preparation);
+  if (std::none_of(misclosure.begin(), misclosure.end(), [&](double value) { return value > limit; })) return;
+  const Witnesses witnesses(network, preparation.selection, misclosure);
+  Index dropped = 0;
+  for (Index index = 0; index < count_of(misclosure); ++index) {
+    if (!(misclosure[index] > limit) || !witnesses.convict(index)) continue;
+    preparation.selection.reject(
+        {.observation = index,
+         .reason = fmt::format("it misses the starting coordinates by {:.3f} m; the limit is {:g} m", misclosure[index],
+                               limit)});
+    ++dropped;
+  }
+  if (dropped > 0) {
+    progress.warn(fmt::format("left out {} observation{} with a misclosure above {:g} m at the starting coordinates",
+                              dropped, dropped == 1 ? "" : "s", limit));
+  }
+}
+
+}  // namespace trigpoint::start
