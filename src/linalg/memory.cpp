@@ -1,0 +1,12 @@
+#include "linalg/memory.hpp"
+
+#include "linalg/allowance.hpp"
+
+namespace trigpoint {
+
+Offset available_memory() { return allowed_memory(); }
+
+// getrusage would also count the peak of the program that started this one.
+Offset peak_memory() { return process_bytes("VmHWM:"); }
+
+}  // namespace trigpoint

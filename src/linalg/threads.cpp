@@ -1,0 +1,97 @@
+#include "linalg/threads.hpp"
+
+#include <omp.h>
+#include <tbb/global_control.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+#include <tbb/task_group.h>
+
+#include <algorithm>
+#include <atomic>
+#include <exception>
+#include <memory>
+
+#include "linalg/allowance.hpp"
+#include "linalg/blas_info.hpp"
+
+namespace trigpoint {
+namespace {
+
+std::atomic<int> chosen_count{0};
+thread_local bool running_tasks = false;
+
+/// An arena whose slots are all kept for threads that join it, so that TBB starts no workers for it.
+tbb::task_arena& arena_for(int threads) {
+  thread_local std::unique_ptr<tbb::task_arena> arena;
+  if (!arena || arena->max_concurrency() != threads) {
+    arena = std::make_unique<tbb::task_arena>(threads, threads);
+    arena->initialize();
+  }
+  return *arena;
+}
+
+}  // namespace
+
+void set_thread_count(int count) {
+  static std::unique_ptr<tbb::global_control> tbb_limit;
+  if (count <= 0) count = allowed_cores();
+  chosen_count = count;
+  tbb_limit.reset();
+  tbb_limit = std::make_unique<tbb::global_control>(tbb::global_control::max_allowed_parallelism, count);
+  make_blas_follow_openmp();
+  omp_set_dynamic(0);
+  omp_set_num_threads(count);
+}
+
+int thread_count() {
+  static const int cores = allowed_cores();
+  const int chosen = chosen_count;
+  return chosen > 0 ? chosen : cores;
+}
+
+void run_tasks(const std::function<void()>& work) {
+  if (running_tasks) return work();
+  const int threads = thread_count();
+  tbb::task_arena& arena = arena_for(threads);
+  tbb::task_group helpers;
+  tbb::task_handle unfinished;  // while it lives, waiting for `helpers` means executing the arena's tasks
+  arena.execute([&] { unfinished = helpers.defer([] {}); });
+  std::exception_ptr failure;
+#pragma omp parallel num_threads(threads)
+  {
+    // The BLAS obeys the thread count. CHOLMOD asks for four threads, which only the limit on levels denies it.
+    omp_set_num_threads(1);
+    const int levels = omp_get_max_active_levels();
+    if (omp_get_num_threads() == 1) omp_set_max_active_levels(0);
+    running_tasks = true;
+    arena.execute([&] {
+      if (omp_get_thread_num() == 0) {
+        try {
+          work();
+        } catch (...) {
+          failure = std::current_exception();
+        }
+        helpers.run_and_wait(std::move(unfinished));
+      } else {
+        helpers.wait();
+      }
+    });
+    running_tasks = false;
+    omp_set_max_active_levels(levels);
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+int task_slot() { return tbb::this_task_arena::current_thread_index(); }
+
+void for_each_piece(Index count, Index step, const std::function<void(Index, Index)>& body) {
+  if (count <= 0) return;
+  if (count <= step) return body(0, count);
+  tbb::this_task_arena::isolate([&] {
+    tbb::parallel_for(
+        Index{0}, count, step, [&](Index begin) { body(begin, begin + std::min(step, count - begin)); },
+        tbb::simple_partitioner());
+  });
+}
+
+}  // namespace trigpoint
