@@ -1,0 +1,160 @@
+#include "linalg/dense/front_algebra.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "linalg/threads.hpp"
+
+namespace trigpoint::dense {
+namespace {
+
+/// The side of a task's share of a product, and a multiple of every kernel's tile.
+constexpr Index piece = 192;
+/// Columns that a solve reads side by side: as many streams as the hardware prefetches well.
+constexpr Index solve_width = 16;
+
+Runs runs_of(std::span<const Run> runs) { return {runs.data(), runs.data() + runs.size()}; }
+
+bool factorise_unblocked(Index size, Matrix block) {
+  for (Index j = 0; j < size; ++j) {
+    double* column = block.at(0, j);
+    if (!(column[j] > 0)) return false;
+    column[j] = std::sqrt(column[j]);
+    for (Index i = j + 1; i < size; ++i) column[i] /= column[j];
+    for (Index l = j + 1; l < size; ++l) {
+      for (Index i = l; i < size; ++i) *block.at(i, l) -= column[i] * column[l];
+    }
+  }
+  return true;
+}
+
+/// Inverting w columns at once wastes about 2 w² flops a row, while narrow steps read the front more often.
+Index inversion_width(Index rows) { return rows > 2000 ? 192 : rows > 600 ? 96 : rows > 150 ? 48 : 24; }
+
+}  // namespace
+
+template <class Body>
+void FrontAlgebra::in_pieces(Index count, Index step, const Body& body) const {
+  if (parallel_ && count > step) return for_each_piece(count, step, body);
+  for (Index begin = 0; begin < count; begin += step) body(begin, std::min(count, begin + step));
+}
+
+void FrontAlgebra::subtract_product(const Product& p) const {
+  constexpr Index height = 3 * piece;
+  in_pieces(p.columns, piece, [&](Index left, Index right) {
+    const Index first = std::max(0, left - p.band);
+    in_pieces(p.rows - first, height, [&](Index begin, Index end) {
+      const Index top = first + begin;
+      kernels_.subtract_product({end - begin, right - left, p.depth, p.a.from(top, 0), p.b.from(0, left),
+                                 p.c.from(top, left), p.overwrite, p.band + top - left});
+    });
+  });
+}
+
+bool FrontAlgebra::factorise_diagonal(Index size, Matrix block) const {
+  constexpr Index step = 8;
+  for (Index j = 0; j < size; j += step) {
+    const Index width = std::min(step, size - j);
+    const Matrix corner = block.from(j, j);
+    kernels_.subtract_product({size - j, width, j, block.from(j, 0), transposed(block.from(j, 0)), corner});
+    if (!factorise_unblocked(width, corner)) return false;
+    kernels_.substitute(size - j - width, width, corner.from(width, 0), transposed(corner));
+  }
+  return true;
+}
+
+bool FrontAlgebra::factorise(Index rows, Index columns, Matrix panel) const {
+  constexpr Index step = 128;
+  for (Index j = 0; j < columns; j += step) {
+    const Index width = std::min(step, columns - j);
+    const Index next = j + width;
+    const Matrix corner = panel.from(j, j);
+    const Matrix below = panel.from(next, j);
+    if (!factorise_diagonal(width, corner)) return false;
+    in_pieces(rows - next, piece / 2, [&](Index begin, Index end) {
+      kernels_.substitute(end - begin, width, below.from(begin, 0), transposed(corner));
+    });
+    subtract_product({rows - next, columns - next, width, below, transposed(below), panel.from(next, next), false, 0});
+  }
+  return true;
+}
+
+/// X = X L⁻¹. Read from its last row and column backwards, L is upper triangular.
+void FrontAlgebra::divide_by_factor(Index rows, Index columns, Matrix x, Matrix factor) const {
+  const Index last = columns - 1;
+  kernels_.substitute(rows, columns, {x.at(0, last), -x.stride}, {factor.at(last, last), -1, -factor.stride});
+}
+
+/// From Z L = L⁻ᵀ:  Z₂₁ = −Z₂₂ L₂₁ L₁₁⁻¹  and  Z₁₁ = (L₁₁⁻ᵀ − Z₁₂ L₂₁) L₁₁⁻¹.
+void FrontAlgebra::invert_columns(Index rows, Index columns, Matrix panel, Matrix front) const {
+  const Index below = rows - columns;
+  const Strided l21 = plain(panel.from(columns, 0));
+  in_pieces(below, piece, [&](Index begin, Index end) {
+    const Index top = columns + begin;
+    const Matrix z21 = front.from(top, 0);
+    kernels_.subtract_product({end - begin, columns, below, front.from(top, columns), l21, z21, true});
+    divide_by_factor(end - begin, columns, z21, panel);
+    kernels_.transpose(end - begin, columns, z21, front.from(0, top));
+  });
+  // Only the upper triangle of Z₁₁ is kept, and a row of it needs no column to its left.
+  in_pieces(columns, 24, [&](Index begin, Index end) {
+    const Index height = end - begin;
+    const Index width = columns - begin;
+    const Matrix z11 = front.from(begin, begin);
+    const Matrix l11 = panel.from(begin, begin);
+    for (Index j = 0; j < width; ++j) std::fill_n(z11.at(0, j), height, 0.0);
+    for (Index i = 0; i < height; ++i) *z11.at(i, i) = 1;
+    kernels_.substitute(height, width, z11, transposed(l11));
+    kernels_.subtract_product({height, width, below, front.from(begin, columns), l21.from(0, begin), z11});
+    divide_by_factor(height, width, z11, l11);
+    for (Index j = 0; j < height; ++j) {
+      for (Index i = j + 1; i < height; ++i) *z11.at(i, j) = *z11.at(j, i);
+    }
+    kernels_.transpose(height, width - height, z11.from(0, height), z11.from(height, 0));
+  });
+}
+
+void FrontAlgebra::invert(Index rows, Index columns, Matrix panel, Matrix front) const {
+  const Index step = inversion_width(rows);
+  for (Index j = (columns - 1) / step * step; j >= 0; j -= step) {
+    invert_columns(rows - j, std::min(step, columns - j), panel.from(j, j), front.from(j, j));
+  }
+}
+
+void FrontAlgebra::solve_forward(Index rows, Index columns, Matrix panel, Index count, Matrix x) const {
+  for (Index j = 0; j < columns; j += solve_width) {
+    const Index width = std::min(solve_width, columns - j);
+    const Index next = j + width;
+    kernels_.substitute(count, width, x.from(0, j), transposed(panel.from(j, j)));
+    kernels_.subtract_product(
+        {count, rows - next, width, x.from(0, j), transposed(panel.from(next, j)), x.from(0, next)});
+  }
+}
+
+void FrontAlgebra::solve_backward(Index rows, Index columns, Matrix panel, Index count, Matrix x) const {
+  for (Index j = (columns - 1) / solve_width * solve_width; j >= 0; j -= solve_width) {
+    const Index width = std::min(solve_width, columns - j);
+    const Index next = j + width;
+    kernels_.subtract_product({count, width, rows - next, x.from(0, next), plain(panel.from(next, j)), x.from(0, j)});
+    divide_by_factor(count, width, x.from(0, j), panel.from(j, j));
+  }
+}
+
+void FrontAlgebra::gather(std::span<const Run> runs, Index size, Matrix large, Matrix small) const {
+  in_pieces(size, piece, [&](Index begin, Index end) { kernels_.gather(runs_of(runs), begin, end, large, small); });
+}
+
+void FrontAlgebra::scatter_add(std::span<const Run> runs, Index begin, Index end, Matrix small, Matrix large,
+                               Index shift) const {
+  in_pieces(end - begin, piece, [&](Index left, Index right) {
+    kernels_.scatter_add(runs_of(runs), begin + left, begin + right, small, large, shift);
+  });
+}
+
+void FrontAlgebra::clear(Index rows, Index columns, Matrix matrix) const {
+  in_pieces(columns, piece, [&](Index begin, Index end) {
+    for (Index j = begin; j < end; ++j) std::fill_n(matrix.at(0, j), rows, 0.0);
+  });
+}
+
+}  // namespace trigpoint::dense

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <span>
+
+#include "linalg/dense/kernels.hpp"
+
+namespace trigpoint::dense {
+
+/// The dense steps of the sparse algorithms, built from one set of kernels. Call them inside `run_tasks`. Work is cut
+/// into pieces by size alone, so the numbers do not depend on the threads.
+class FrontAlgebra {
+ public:
+  /// A serial one never waits for a task, so its caller may use the scratch space of its `task_slot()`.
+  FrontAlgebra(const Kernels& kernels, bool parallel) : kernels_(kernels), parallel_(parallel) {}
+
+  void subtract_product(const Product& product) const;
+
+  /// Replaces the first columns [A₁₁; A₂₁] of a symmetric matrix by [L₁₁; L₂₁] of its Cholesky factor.
+  /// Returns false if A₁₁ is not positive definite.
+  [[nodiscard]] bool factorise(Index rows, Index columns, Matrix panel) const;
+
+  /// Completes Z = N⁻¹ on a front (rows × rows, both triangles), given the factor's `panel` for its first columns and
+  /// Z₂₂ in the rest.
+  void invert(Index rows, Index columns, Matrix panel, Matrix front) const;
+
+  /// Xᵀ = Xᵀ L⁻ᵀ and Xᵀ = Xᵀ L⁻¹ on a front, where `x` holds Xᵀ (count × rows). Both are serial.
+  void solve_forward(Index rows, Index columns, Matrix panel, Index count, Matrix x) const;
+  void solve_backward(Index rows, Index columns, Matrix panel, Index count, Matrix x) const;
+
+  /// See `Kernels`.
+  void gather(std::span<const Run> runs, Index size, Matrix large, Matrix small) const;
+  void scatter_add(std::span<const Run> runs, Index begin, Index end, Matrix small, Matrix large, Index shift) const;
+
+  void clear(Index rows, Index columns, Matrix matrix) const;
+
+ private:
+  template <class Body>
+  void in_pieces(Index count, Index step, const Body& body) const;
+  [[nodiscard]] bool factorise_diagonal(Index size, Matrix block) const;
+  void divide_by_factor(Index rows, Index columns, Matrix x, Matrix factor) const;
+  void invert_columns(Index rows, Index columns, Matrix panel, Matrix front) const;
+
+  const Kernels& kernels_;
+  bool parallel_;
+};
+
+}  // namespace trigpoint::dense

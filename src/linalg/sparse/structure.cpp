@@ -1,0 +1,182 @@
+#include "linalg/sparse/structure.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+namespace trigpoint::sparse {
+namespace {
+
+using ordering::EliminationTree;
+
+/// A supernode may store this many zeros, and this share of its entries on top, to save the overhead of small ones.
+constexpr double free_zeros = 200;
+constexpr double zero_share = 0.03;
+
+/// For each position, the last position of the supernode that it joins.
+std::vector<Index> amalgamate(const BlockPattern& pattern, const EliminationTree& tree) {
+  const Index nodes = count_of(tree.node);
+  std::vector<Index> first_child(nodes, no_index);
+  std::vector<Index> next_sibling(nodes, no_index);
+  std::vector<Index> columns(nodes);
+  std::vector<Offset> zeros(nodes, 0);
+  std::vector<Index> top(nodes);
+  for (Index k = 0; k < nodes; ++k) {
+    top[k] = k;
+    columns[k] = pattern.size(tree.node[k]);
+    for (Index child = first_child[k]; child != no_index; child = next_sibling[child]) {
+      const Offset added = Offset{columns[child]} * (columns[k] + tree.below[k] - tree.below[child]);
+      const Offset all_zeros = zeros[k] + zeros[child] + added;
+      const double width = columns[k] + columns[child];
+      if (static_cast<double>(all_zeros) > free_zeros + zero_share * width * (width / 2 + tree.below[k])) continue;
+      top[child] = k;
+      columns[k] += columns[child];
+      zeros[k] = all_zeros;
+    }
+    if (tree.parent[k] == no_index) continue;
+    // The child with the most rows goes first: it is the one that may join without a zero.
+    Index& head = first_child[tree.parent[k]];
+    Index& link = head == no_index || tree.below[k] >= tree.below[head] ? head : next_sibling[head];
+    next_sibling[k] = std::exchange(link, k);
+  }
+  for (Index k = nodes - 1; k >= 0; --k) top[k] = top[top[k]];
+  return top;
+}
+
+/// Creates the supernodes in postorder, and returns the one of each position.
+std::vector<Index> make_supernodes(const BlockPattern& pattern, const EliminationTree& tree,
+                                   std::vector<Supernode>& supernodes) {
+  const std::vector<Index> top = amalgamate(pattern, tree);
+  std::vector<Index> owner(top.size());
+  std::vector<Index> tops;
+  for (Index k = 0; k < count_of(top); ++k) {
+    if (top[k] != k) continue;
+    owner[k] = count_of(tops);
+    tops.push_back(k);
+  }
+  std::vector<Index> parent;
+  for (const Index k : tops) parent.push_back(tree.parent[k] == no_index ? no_index : owner[top[tree.parent[k]]]);
+  const std::vector<Index> number = ordering::postorder_numbers(parent);
+  supernodes.resize(tops.size());
+  for (Index s = 0; s < count_of(tops); ++s) {
+    Supernode& supernode = supernodes[number[s]];
+    supernode.below = tree.below[tops[s]];
+    supernode.parent = parent[s] == no_index ? no_index : number[parent[s]];
+    supernode.first_descendant = owner[tops[s]] = number[s];
+  }
+  for (Index k = 0; k < count_of(top); ++k) {
+    owner[k] = owner[top[k]];
+    supernodes[owner[k]].columns += pattern.size(tree.node[k]);
+  }
+  Index column = 0;
+  for (Supernode& supernode : supernodes) {
+    supernode.first_column = std::exchange(column, column + supernode.columns);
+    if (supernode.parent == no_index) continue;
+    Index& first = supernodes[supernode.parent].first_descendant;
+    first = std::min(first, supernode.first_descendant);
+  }
+  return owner;
+}
+
+/// Sorts the pattern's blocks by the factor's columns. `column` is each node's first.
+void place_blocks(const BlockPattern& pattern, std::span<const Index> column, Structure& structure) {
+  const auto for_each_entry = [&](const auto& visit) {
+    for (Index j = 0; j < pattern.nodes(); ++j) {
+      for (Offset entry = pattern.column_start[j]; entry < pattern.column_start[j + 1]; ++entry) {
+        visit(entry, pattern.row[entry], j);
+      }
+    }
+  };
+  Buffer<Offset> next;
+  next.assign(pattern.unknowns() + 1, 0);
+  for_each_entry([&](Offset /*entry*/, Index i, Index j) { ++next[std::min(column[i], column[j]) + 1]; });
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  for (Supernode& supernode : structure.supernodes) {
+    supernode.first_block = next[supernode.first_column];
+    supernode.end_block = next[supernode.first_column + supernode.columns];
+  }
+  structure.blocks.resize(pattern.row.size());
+  Buffer<Offset> diagonal(pattern.nodes());
+  for (Index node = 0; node < pattern.nodes(); ++node) diagonal[node] = next[column[node]]++;
+  for_each_entry([&](Offset entry, Index i, Index j) {
+    const bool transposed = column[i] < column[j];
+    if (transposed) std::swap(i, j);
+    structure.blocks[i == j ? diagonal[j] : next[column[j]]++] = {pattern.value_start[entry],
+                                                                  column[i],
+                                                                  column[j],
+                                                                  static_cast<std::uint8_t>(pattern.size(i)),
+                                                                  static_cast<std::uint8_t>(pattern.size(j)),
+                                                                  transposed};
+  });
+}
+
+/// Sorts the ranges and joins those that touch.
+void unite(std::vector<RowRange>& ranges) {
+  std::sort(ranges.begin(), ranges.end(), [](RowRange a, RowRange b) { return a.begin < b.begin; });
+  std::size_t last = 0;
+  for (const RowRange range : ranges) {
+    if (range.begin > ranges[last].end) ranges[++last] = range;
+    ranges[last].end = std::max(ranges[last].end, range.end);
+  }
+  ranges.resize(last + 1);
+}
+
+}  // namespace
+
+Structure find_supernodes(const BlockPattern& pattern, const EliminationTree& tree) {
+  Structure structure;
+  const std::vector<Index> owner = make_supernodes(pattern, tree, structure.supernodes);
+  std::vector<Index> filled(structure.supernodes.size(), 0);
+  std::vector<Index> column(owner.size());
+  structure.unknown.resize(pattern.unknowns());
+  for (Index k = 0; k < count_of(owner); ++k) {
+    const Index node = tree.node[k];
+    column[node] = structure.supernodes[owner[k]].first_column + filled[owner[k]];
+    filled[owner[k]] += pattern.size(node);
+    for (Index i = 0; i < pattern.size(node); ++i)
+      structure.unknown[column[node] + i] = pattern.first_unknown[node] + i;
+  }
+  place_blocks(pattern, column, structure);
+  return structure;
+}
+
+void connect_front(Structure& structure, Index supernode, std::vector<std::vector<RowRange>>& below) {
+  const Supernode& self = structure.supernodes[supernode];
+  const Index end_column = self.first_column + self.columns;
+  thread_local std::vector<RowRange> rows;
+  thread_local std::vector<Index> first_row;
+  rows.assign(1, {self.first_column, end_column});
+  for (const Block& block : structure.blocks_of(self)) {
+    if (block.row >= end_column) rows.push_back({block.row, block.row + block.height});
+  }
+  structure.for_each_child(supernode,
+                           [&](Index child) { rows.insert(rows.end(), below[child].begin(), below[child].end()); });
+  unite(rows);
+
+  first_row.assign(1, 0);
+  for (const RowRange range : rows) first_row.push_back(first_row.back() + range.end - range.begin);
+  const auto in_front = [&](Index row) {
+    const auto range = std::partition_point(rows.begin(), rows.end(), [row](RowRange r) { return r.end <= row; });
+    return first_row[range - rows.begin()] + row - range->begin;
+  };
+  for (Offset b = self.first_block; b < self.end_block; ++b) {
+    Block& block = structure.blocks[b];
+    block.row = in_front(block.row);
+    block.column -= self.first_column;
+  }
+  structure.for_each_child(supernode, [&](Index child) {
+    std::vector<dense::Run>& runs = structure.supernodes[child].runs;
+    runs.reserve(below[child].size());
+    Index small = 0;
+    for (const RowRange range : std::exchange(below[child], {})) {
+      const Index large = in_front(range.begin);
+      if (runs.empty() || runs.back().large + runs.back().length != large) runs.push_back({small, large, 0});
+      runs.back().length += range.end - range.begin;
+      small += range.end - range.begin;
+    }
+  });
+  rows[0].begin = end_column;
+  below[supernode].assign(rows.begin() + (rows[0].end == end_column ? 1 : 0), rows.end());
+}
+
+}  // namespace trigpoint::sparse
