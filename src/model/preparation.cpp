@@ -27,32 +27,50 @@ std::vector<std::uint8_t> needed_axes(const Network& network, const Selection& s
   return needed;
 }
 
-[[noreturn]] void fail_without_start(const Network& network, const std::vector<DroppedPoint>& points) {
+/// Such as "points A, B and 7 more".
+std::string name_points(const Network& network, std::span<const Index> points) {
   constexpr std::size_t max_named = 10;
-  std::string names;
+  std::string names = points.size() == 1 ? "point " : "points ";
   for (std::size_t k = 0; k < std::min(points.size(), max_named); ++k) {
-    names += (k == 0 ? "" : ", ") + network.points[points[k].point].id;
-    if (points[k].axes == height_axis) names += " (height)";
+    names += (k == 0 ? "" : ", ") + network.points[points[k]].id;
   }
   if (points.size() > max_named) names += fmt::format(" and {} more", points.size() - max_named);
-  throw NoSolution(
-      fmt::format("no starting coordinates can be derived for {} {}: the observations do not tie {} to the known "
-                  "points in one way only. Give approximate coordinates, add observations, or use --drop-undetermined",
-                  points.size() == 1 ? "point" : "points", names, points.size() == 1 ? "it" : "them"));
+  return names;
 }
 
 void complete_positions(const Network& network, const Options& options, std::span<const std::uint8_t> needed,
                         Preparation& preparation, Progress& progress) {
-  const std::vector<std::uint8_t> lacking = start::derive_positions(network, needed, preparation.positions, progress);
-  std::vector<DroppedPoint> points;
-  for (Index point = 0; point < count_of(lacking); ++point) {
-    if (lacking[point] == 0) continue;
-    points.push_back({point, lacking[point],
-                      lacking[point] == height_axis ? "no starting height can be derived"
-                                                    : "no starting coordinates can be derived"});
+  const start::Derivation derived = start::derive_positions(network, needed, preparation.positions);
+  std::vector<DroppedPoint> dropped;
+  std::vector<Index> points;
+  unsigned axes = 0;
+  const auto lack = [](unsigned lacking) {
+    return fmt::format("no starting {} can be derived", lacking == height_axis ? "height" : "coordinates");
+  };
+  for (Index point = 0; point < count_of(needed); ++point) {
+    if (derived.lacking[point] == 0) continue;
+    dropped.push_back({point, derived.lacking[point], lack(derived.lacking[point])});
+    points.push_back(point);
+    axes |= derived.lacking[point];
   }
-  if (!points.empty() && !options.drop_undetermined) fail_without_start(network, points);
-  preparation.selection.drop_points(network, points);
+  if (!points.empty() && !options.drop_undetermined) {
+    throw NoSolution(fmt::format(
+        "{} for {}: the observations give no single position relative to the known points. Give approximate "
+        "coordinates, add observations, or leave such points out with --drop-undetermined",
+        lack(axes), name_points(network, points)));
+  }
+  preparation.selection.drop_points(network, dropped);
+  if (!derived.guessed.empty()) {
+    progress.warn(fmt::format(
+        "the observations fit two positions of {} equally well; the one farther from the other points was taken. "
+        "Give approximate coordinates to choose",
+        name_points(network, derived.guessed)));
+  }
+  if (derived.place_unknown) {
+    progress.warn(
+        "no point has a position, so the network is put at latitude 0, longitude 0, and its east, north and up mean "
+        "little; give one point approximate coordinates");
+  }
 }
 
 void list_unobserved(const Network& network, std::span<const std::uint8_t> needed_at_first, Selection& selection) {

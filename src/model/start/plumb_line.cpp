@@ -65,10 +65,11 @@ std::vector<double> plumb_line_reductions(const Network& network, const Preparat
     const double radius = network.plumb_line_radius + (std::isnan(station[2]) ? 0 : station[2]);
     const double tilt = std::atan(std::hypot(inward[0], inward[1]) / radius);
     const double turn = std::atan2(line[0], line[1]) - std::atan2(inward[0], inward[1]);
+    // The plumb line leans outwards, so a sight towards the centroid reads a zenith angle that is too large.
     if (zenith) {
-      reductions[observation.row] = (network.values[observation.row] > pi ? -1 : 1) * tilt * std::cos(turn);
+      reductions[observation.row] = (network.values[observation.row] > pi ? 1 : -1) * tilt * std::cos(turn);
     } else {
-      reductions[observation.row] = (network.counterclockwise ? 1 : -1) * tilt * std::sin(turn) *
+      reductions[observation.row] = (network.counterclockwise ? -1 : 1) * tilt * std::sin(turn) *
                                     zeniths.cotangent(observation.from, observation.to);
     }
   }

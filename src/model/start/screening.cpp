@@ -86,30 +86,30 @@ class Witnesses {
       const unsigned derived = axes_not_given(network_.points[point]) & axes_needed(network_, observation.type);
       if (derived == 0) continue;
       if (misclosure_[suspect] <= least_derived_limit) return false;
-      if ((derived & horizontal_axes) != 0 && !confirmed(point, horizontal_axes, 3, suspect)) return false;
-      if ((derived & height_axis) != 0 && !confirmed(point, height_axis, 2, suspect)) return false;
+      if ((derived & horizontal_axes) != 0 && !confirmed(point, horizontal_axes, suspect)) return false;
+      if ((derived & height_axis) != 0 && !confirmed(point, height_axis, suspect)) return false;
     }
     return true;
   }
 
  private:
-  /// Whether at least `least` other observations along `axes` close well at the point, and none on another line fails.
-  [[nodiscard]] bool confirmed(Index point, unsigned axes, int least, Index suspect) const {
-    const Observation& accused = network_.observations[suspect];
-    int agreeing = 0;
+  /// Whether the point's other observations along `axes` all close well, on at least two other lines.
+  [[nodiscard]] bool confirmed(Index point, unsigned axes, Index suspect) const {
+    const auto line_of = [&](Index index) {
+      return std::pair<Index, Index>(std::minmax(network_.observations[index].from, network_.observations[index].to));
+    };
+    Index first = no_index;
+    bool two_lines = false;
     for (const Index index : at_point_[point]) {
-      const Observation& other = network_.observations[index];
-      if ((axes_needed(network_, other.type) & axes) == 0) continue;
-      if (misclosure_[index] * contrast < misclosure_[suspect]) {
-        const bool sets_heights = other.type == ObservationType::zenith || other.type == ObservationType::elevation;
-        if (other.type == ObservationType::slope ? axes != height_axis : !sets_heights || axes == height_axis) {
-          agreeing += axes == height_axis ? 1 : std::min(other.rows(), 2);
-        }
-      } else if (std::minmax(other.from, other.to) != std::minmax(accused.from, accused.to)) {
-        return false;
-      }
+      const ObservationType type = network_.observations[index].type;
+      if ((axes_needed(network_, type) & axes) == 0 || line_of(index) == line_of(suspect)) continue;
+      if (misclosure_[index] * contrast >= misclosure_[suspect]) return false;
+      const bool vertical = type == ObservationType::zenith || type == ObservationType::elevation;
+      if (axes == height_axis ? type == ObservationType::slope : vertical) continue;  // says little along these axes
+      if (first == no_index) first = index;
+      two_lines |= line_of(index) != line_of(first);
     }
-    return agreeing >= least;
+    return two_lines;
   }
 
   const Network& network_;
