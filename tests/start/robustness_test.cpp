@@ -10,10 +10,10 @@ using enum ObservationType;
 enum class Kind : std::uint8_t { combined, triangulation, trilateration };
 
 /// Held at its corners only, so that no known point can orient itself.
-Field square(Kind kind, int side, double spacing = 500, Frame frame = Frame::local) {
+Field square(Kind kind, int side, double noise = 1e-5, double spacing = 500, Frame frame = Frame::local) {
   Field field;
   field.network.frame = frame;
-  field.noise = 1e-5;
+  field.noise = noise;
   field.lattice(side, spacing, [&](Index point, const std::vector<Index>& neighbours) {
     if (kind != Kind::trilateration) field.directions(point, neighbours);
     if (kind != Kind::triangulation) field.lines(distance, point, Field::later(point, neighbours));
@@ -29,7 +29,7 @@ TEST(Growth, ErrorsStaySmallAcrossLargeNetworks) {
 }
 
 TEST(Growth, AContinentOnTheEllipsoid) {
-  EXPECT_LT(square(Kind::combined, 40, 40000, Frame::ellipsoidal).worst_error(), 100);
+  EXPECT_LT(square(Kind::combined, 40, 0, 40000, Frame::ellipsoidal).worst_error(), 20);  // over 1,600 km
 }
 
 TEST(Growth, NoSingleBlunderSpoilsANetwork) {
@@ -39,6 +39,12 @@ TEST(Growth, NoSingleBlunderSpoilsANetwork) {
     field.network.values[row] += field.network.observations[row].type == distance ? 200 : 1;
     EXPECT_LT(field.worst_error(), 1) << field.network.describe(field.network.observations[row]);
   }
+}
+
+TEST(Growth, BlundersDoNotFoldATrilateration) {
+  Field field = square(Kind::trilateration, 30);
+  for (Index row = 150; row < field.network.rows(); row += 301) field.network.values[row] += 200;
+  EXPECT_LT(field.worst_error(), 2);
 }
 
 TEST(Growth, ResectionOutvotesAWrongDirection) {

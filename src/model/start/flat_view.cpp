@@ -25,7 +25,11 @@ FlatView::FlatView(const Network& network) : network_(network) {
 FlatView::FlatView(const Network& network, const Grid& grid, std::span<const Vec3> rough) : FlatView(network) {
   grid_ = &grid;
   rough_ = rough;
-  for (const Vec3& position : rough) north_.push_back(grid.north_at(grid.to_geodetic(position)));
+  for (const Vec3& position : rough) {
+    const Geodetic place = grid.to_geodetic(position);
+    north_.push_back(grid.north_at(place));
+    ecef_.push_back(network.ellipsoid.to_ecef(place));
+  }
 }
 
 /// One from the same station if there is one, since it shares the instrument's height.
@@ -59,7 +63,11 @@ double FlatView::ground_scale(Index from, Index to) const {
 
 double FlatView::grid_direction(Index from, Index to, double turn) const {
   if (grid_ == nullptr) return network_.counterclockwise ? -turn : turn;
-  return turn + grid_->arc_to_chord(spot_of(rough_[from]), spot_of(rough_[to]));
+  // The arc-to-chord correction, which is nothing on a short line.
+  const Spot chord_on_grid = spot_of(rough_[to] - rough_[from]);
+  if (length(chord_on_grid) < 100) return turn;
+  const Spot on_ground = spot_of(network_.ellipsoid.local_axes_at(ecef_[from]) * (ecef_[to] - ecef_[from]));
+  return turn + std::arg(chord_on_grid / (north_[from] * on_ground));
 }
 
 double FlatView::grid_bearing(Index from, Index to, double turn) const {
@@ -69,7 +77,7 @@ double FlatView::grid_bearing(Index from, Index to, double turn) const {
 Vec3 FlatView::local_vector(const Observation& observation) const {
   const double* values = &network_.values[observation.row];
   const Vec3 vector{values[0], values[1], values[2]};
-  return grid_ != nullptr ? local_axes(grid_->to_geodetic(rough_[observation.from])) * vector : vector;
+  return grid_ != nullptr ? network_.ellipsoid.local_axes_at(ecef_[observation.from]) * vector : vector;
 }
 
 double FlatView::levelled_length(const Observation& observation, std::span<const Vec3> positions) const {

@@ -46,6 +46,7 @@ class FlatView {
   const Grid* grid_ = nullptr;
   std::span<const Vec3> rough_;
   std::vector<Spot> north_;  ///< per point, Grid::north_at
+  std::vector<Vec3> ecef_;   ///< of the rough positions
   std::vector<Line> slopes_;
   std::vector<Line> zeniths_;
   std::vector<Line> levellings_;

@@ -46,8 +46,4 @@ Spot Grid::north_at(const Geodetic& place) const {
   return (spot_of(to_grid(near)) - spot_of(to_grid(place))) / metres;
 }
 
-double Grid::arc_to_chord(Spot from, Spot to) const {
-  return (std::conj(from) * to).imag() / (4 * radius_ * radius_ + std::norm(from));
-}
-
 }  // namespace trigpoint::start

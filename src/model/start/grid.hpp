@@ -15,8 +15,6 @@ class Grid {
   [[nodiscard]] Geodetic to_geodetic(const Vec3& position) const;
   /// The image of one metre towards north: its length is the scale, its argument turns azimuths into grid bearings.
   [[nodiscard]] Spot north_at(const Geodetic& place) const;
-  /// The bearing of the straight line less that of the geodesic's image, at `from`.
-  [[nodiscard]] double arc_to_chord(Spot from, Spot to) const;
   [[nodiscard]] double radius() const { return radius_; }
 
  private:

@@ -174,7 +174,8 @@ void Growth::revise_around_wave() {
     for (const Index point : window_) {
       if (!held_[point]) {
         collect_loci(point);
-        if (const Fix fix = intersect(loci_, at(point)); fix.grade < Grade::ambiguous) spot_[point] = fix.spot;
+        const Fix fix = intersect(loci_, at(point));
+        if (fix.grade != Grade::ambiguous && fix.grade != Grade::none) spot_[point] = fix.spot;
       }
       orient_station(point);
     }
@@ -216,8 +217,7 @@ bool Growth::start_next_wave() {
   };
   for (std::size_t grade = 0; grade < waiting_.size() && chosen.empty(); ++grade) {
     take(waiting_[grade], static_cast<Grade>(grade), by_evidence);
-  }
-  if (chosen.empty() && rules_.guess) {
+    if (static_cast<Grade>(grade) != Grade::ambiguous || !rules_.guess) continue;
     take(undecided_, Grade::ambiguous, [&](Index point, const Fix& fix) { return roomier_side(point, fix); });
   }
   for (const auto& [point, spot] : chosen) put(point, spot, false);

@@ -70,7 +70,7 @@ class Growth {
   std::vector<Index> window_;  ///< the wave and its placed neighbours
   std::vector<Index> newly_oriented_;
   std::vector<Grade> offer_;                  ///< per unplaced point, its latest grade
-  std::array<std::deque<Index>, 4> waiting_;  ///< by grade; entries that `offer_` contradicts are stale
+  std::array<std::deque<Index>, 5> waiting_;  ///< by grade; entries that `offer_` contradicts are stale
   std::deque<Index> undecided_;
   std::vector<Offset> visit_;
   Offset visits_ = 0;

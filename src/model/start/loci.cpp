@@ -152,8 +152,9 @@ std::vector<Candidate> candidates_of(std::span<const Locus> loci) {
 
 Grade grade_of(const Candidate& best, bool rivalled) {
   if (best.agreeing < 2 || best.cut < no_cut) return Grade::none;
-  if (rivalled) return best.dissenting == 0 ? Grade::ambiguous : Grade::doubtful;
-  if (best.cut < good_cut || 2 * best.dissenting >= best.agreeing) return Grade::doubtful;
+  if (2 * best.dissenting >= best.agreeing || (rivalled && best.dissenting > 0)) return Grade::disputed;
+  if (rivalled) return Grade::ambiguous;
+  if (best.cut < good_cut) return Grade::weak;
   return best.agreeing > 2 ? Grade::checked : Grade::plain;
 }
 

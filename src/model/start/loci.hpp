@@ -29,8 +29,9 @@ struct Locus {
 enum class Grade : std::uint8_t {
   checked,    ///< more loci meet there than it takes
   plain,      ///< two loci that cut well
-  doubtful,   ///< a glancing cut, or loci that contradict each other
+  weak,       ///< a glancing cut
   ambiguous,  ///< `rival` fits as well
+  disputed,   ///< no clear majority of the loci agrees
   none,
 };
 
