@@ -22,7 +22,9 @@ thread_local bool running_tasks = false;
 
 /// An arena whose slots are all kept for threads that join it, so that TBB starts no workers for it.
 tbb::task_arena& arena_for(int threads) {
-  thread_local std::unique_ptr<tbb::task_arena> arena;
+  thread_local std::unique_ptr<tbb::task_arena> alone;
+  thread_local std::unique_ptr<tbb::task_arena> shared;
+  std::unique_ptr<tbb::task_arena>& arena = threads == 1 ? alone : shared;
   if (!arena || arena->max_concurrency() != threads) {
     arena = std::make_unique<tbb::task_arena>(threads, threads);
     arena->initialize();
@@ -49,9 +51,9 @@ int thread_count() {
   return chosen > 0 ? chosen : cores;
 }
 
-void run_tasks(const std::function<void()>& work) {
+void run_tasks(const std::function<void()>& work, bool worth_sharing) {
   if (running_tasks) return work();
-  const int threads = thread_count();
+  const int threads = worth_sharing ? thread_count() : 1;
   tbb::task_arena& arena = arena_for(threads);
   tbb::task_group helpers;
   tbb::task_handle unfinished;  // while it lives, waiting for `helpers` means executing the arena's tasks

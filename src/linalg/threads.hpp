@@ -13,7 +13,8 @@ int thread_count();
 
 /// Runs `work` so that the TBB tasks it starts are executed by OpenMP's threads. With a single pool, neither library's
 /// idle threads spin on a core that the other needs. Inside, the BLAS and OpenMP loops are serial. Calls may nest.
-void run_tasks(const std::function<void()>& work);
+/// Work of less than some 200 µs is not `worth_sharing`, and stays on the calling thread.
+void run_tasks(const std::function<void()>& work, bool worth_sharing = true);
 
 /// Inside `run_tasks`: a number below `thread_count()` that no other thread of the same call has.
 int task_slot();

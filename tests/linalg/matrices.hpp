@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "linalg/cholesky.hpp"
+#include "linalg/stored_values.hpp"
 
 namespace trigpoint::testing {
 
@@ -85,22 +86,6 @@ struct Shape {
     return result;
   }
 };
-
-/// Calls `visit(row, column, index)` for each stored value, with the unknowns it joins.
-template <class Visit>
-void for_each_stored(const BlockPattern& pattern, const Visit& visit) {
-  for (Index j = 0; j < pattern.nodes(); ++j) {
-    for (Offset entry = pattern.column_start[j]; entry < pattern.column_start[j + 1]; ++entry) {
-      const Index i = pattern.row[entry];
-      Offset index = pattern.value_start[entry];
-      for (Index row = pattern.first_unknown[i]; row < pattern.first_unknown[i + 1]; ++row) {
-        for (Index column = pattern.first_unknown[j]; column < pattern.first_unknown[j + 1]; ++column) {
-          visit(row, column, index++);
-        }
-      }
-    }
-  }
-}
 
 /// A weighted graph Laplacian plus `shift` on the diagonal. Its inverse does not fade with distance, so an entry taken
 /// from the wrong place shows; with no shift it is singular.

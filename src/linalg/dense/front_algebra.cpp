@@ -28,6 +28,14 @@ bool factorise_unblocked(Index size, Matrix block) {
   return true;
 }
 
+/// A solve does so little with each number that it would mostly wait for them, since it reads across the columns.
+[[gnu::always_inline]] inline void prefetch(Index rows, Index columns, Matrix matrix) {
+  constexpr Index doubles_per_line = 8;
+  for (Index j = 0; j < columns; ++j) {
+    for (Index i = 0; i < rows; i += doubles_per_line) __builtin_prefetch(matrix.at(i, j), 0, 2);
+  }
+}
+
 /// Inverting w columns at once wastes about 2 w² flops a row, while narrow steps read the front more often.
 Index inversion_width(Index rows) { return rows > 2000 ? 192 : rows > 600 ? 96 : rows > 150 ? 48 : 24; }
 
@@ -125,6 +133,7 @@ void FrontAlgebra::solve_forward(Index rows, Index columns, Matrix panel, Index 
   for (Index j = 0; j < columns; j += solve_width) {
     const Index width = std::min(solve_width, columns - j);
     const Index next = j + width;
+    prefetch(rows - j, width, panel.from(j, j));
     kernels_.substitute(count, width, x.from(0, j), transposed(panel.from(j, j)));
     kernels_.subtract_product(
         {count, rows - next, width, x.from(0, j), transposed(panel.from(next, j)), x.from(0, next)});
@@ -135,6 +144,7 @@ void FrontAlgebra::solve_backward(Index rows, Index columns, Matrix panel, Index
   for (Index j = (columns - 1) / solve_width * solve_width; j >= 0; j -= solve_width) {
     const Index width = std::min(solve_width, columns - j);
     const Index next = j + width;
+    prefetch(rows - j, width, panel.from(j, j));
     kernels_.subtract_product({count, width, rows - next, x.from(0, next), plain(panel.from(next, j)), x.from(0, j)});
     divide_by_factor(count, width, x.from(0, j), panel.from(j, j));
   }

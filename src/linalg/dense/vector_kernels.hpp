@@ -147,7 +147,7 @@ class VectorKernels {
     multiply_tile<Vectors, Width, true>(p);
   }
 
-  static void prefetch(Index rows, Index columns, Matrix matrix) {
+  [[gnu::always_inline]] static void prefetch(Index rows, Index columns, Matrix matrix) {
     for (Index j = 0; j < columns; ++j) {
       for (Index i = 0; i < rows; i += doubles_per_line) __builtin_prefetch(matrix.at(i, j), 0, 2);
     }

@@ -9,15 +9,21 @@ namespace trigpoint {
 namespace sparse {
 namespace {
 
+/// Below these numbers of entries and of nodes, waking other threads costs more than they save.
+constexpr Offset small_factor = 50000;
+constexpr Index small_graph = 4000;
+
 Factor analyse(const BlockPattern& pattern, const ordering::EliminationTree& tree, const dense::Kernels& kernels) {
   Structure structure = find_supernodes(pattern, tree);
   Schedule schedule = make_schedule(structure);
   std::vector<std::vector<RowRange>> below(structure.supernodes.size());
-  run_tasks([&] {
-    ascend(schedule, Trunk::side_by_side, [&](Index t) {
-      for (Index s = schedule.tasks[t].first; s <= schedule.tasks[t].root; ++s) connect_front(structure, s, below);
-    });
-  });
+  run_tasks(
+      [&] {
+        ascend(schedule, Trunk::side_by_side, [&](Index t) {
+          for (Index s = schedule.tasks[t].first; s <= schedule.tasks[t].root; ++s) connect_front(structure, s, below);
+        });
+      },
+      pattern.nodes() > small_graph);
   return {kernels, std::move(structure), std::move(schedule)};
 }
 
@@ -60,18 +66,18 @@ class SparseCholesky final : public Cholesky {
 
   double factorise(std::span<const double> values) override {
     factor_.values.resize(panel_values_);
-    run_tasks([&] { pivots_ = sparse::factorise(factor_, values); });
+    run_tasks([&] { pivots_ = sparse::factorise(factor_, values); }, size_.entries > small_factor);
     return pivots_.smallest_ratio;
   }
 
   [[nodiscard]] double log_determinant() const override { return pivots_.log_determinant; }
 
   void solve(std::span<double> columns, int count) override {
-    run_tasks([&] { sparse::solve(factor_, columns, count); });
+    run_tasks([&] { sparse::solve(factor_, columns, count); }, size_.entries * ((count + 7) / 8) > 4 * small_factor);
   }
 
   bool selected_inverse(std::span<double> values) override {
-    run_tasks([&] { invert(factor_, values); });
+    run_tasks([&] { invert(factor_, values); }, size_.entries > small_factor);
     return true;
   }
 

@@ -5,6 +5,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "linalg/sparse/inline_openmp.hpp"
+
 namespace trigpoint::sparse {
 
 SubdomainFactoriser::SubdomainFactoriser() {
@@ -113,7 +115,7 @@ bool SubdomainFactoriser::call_cholmod(double* panels) {
   factor.dtype = matrix.dtype = CHOLMOD_DOUBLE;
 
   double no_shift[2] = {0, 0};
-  cholmod_l_super_numeric(&matrix, nullptr, no_shift, &factor, &common_);
+  with_inline_openmp([&] { cholmod_l_super_numeric(&matrix, nullptr, no_shift, &factor, &common_); });
   if (common_.status == CHOLMOD_OUT_OF_MEMORY) throw std::bad_alloc();
   if (common_.status < CHOLMOD_OK)
     throw std::logic_error("CHOLMOD failed with status " + std::to_string(common_.status));

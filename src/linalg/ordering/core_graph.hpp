@@ -1,0 +1,19 @@
+#pragma once
+
+#include <vector>
+
+#include "linalg/ordering/graph.hpp"
+
+namespace trigpoint::ordering {
+
+/// A graph without the nodes whose place in the order is obvious.
+struct CoreGraph {
+  std::vector<Index> first;  ///< spurs and the inner nodes of lines, which cause next to no fill
+  std::vector<Index> last;   ///< nodes adjacent to so many that every separator would hold them
+  std::vector<Index> node;   ///< the others, by their number in `graph`
+  Graph graph;               ///< has an edge in place of each line
+};
+
+CoreGraph core_of(const Graph& graph);
+
+}  // namespace trigpoint::ordering
