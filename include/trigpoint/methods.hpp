@@ -13,4 +13,7 @@ enum class Traces : std::uint8_t { exact, stochastic };
 /// `dense` is the textbook reference for small networks; `mumps` spreads the factor over MPI ranks.
 enum class Solver : std::uint8_t { sparse, dense, mumps };
 
+/// What became of a variance component. The last two are held at their starting value.
+enum class ComponentStatus : std::uint8_t { estimated, held, at_bound, no_redundancy, inseparable };
+
 }  // namespace trigpoint

@@ -41,7 +41,6 @@ struct ObservationResults {
   Buffer<double> robust_weight;  ///< what Huber's reweighting left of the weight; empty without it
 };
 
-enum class ComponentStatus : std::uint8_t { estimated, held, at_bound, no_redundancy, inseparable };
 constexpr auto names_of(ComponentStatus /*any*/) {
   return std::to_array<std::string_view>({"estimated", "held", "at_bound", "no_redundancy", "inseparable"});
 }

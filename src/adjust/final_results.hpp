@@ -1,0 +1,20 @@
+#pragma once
+
+#include "adjust/network_problem.hpp"
+#include "adjust/run_state.hpp"
+
+namespace trigpoint {
+
+/// Fills the components of `results`. `precision` is null if nothing was estimated, or the estimation failed.
+void report_components(const NetworkProblem& problem, const EstimationState& state, const ComponentPrecision* precision,
+                       Results& results);
+
+/// Completes results that `measure_observations` began. The state's coordinates have had the fit's correction, while
+/// the problem is still linearised where the fit was made.
+void complete_results(NetworkProblem& problem, const Fit& fit, const RunState& state,
+                      std::span<const double> group_vtpv, Results& results);
+
+/// The points whose a priori standard deviation exceeds the option `max_point_sd`, after `measure_observations`.
+std::vector<DroppedPoint> imprecise_points(const NetworkProblem& problem);
+
+}  // namespace trigpoint

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "adjust/network_problem.hpp"
+#include "adjust/run_state.hpp"
+
+// Huber's estimator as reweighting: a row whose standardised residual exceeds the limit gets just the extra variance
+// that brings its pull on the solution down to that of a residual at the limit.
+
+namespace trigpoint {
+
+/// Starts from the statistics of the unweighted solution.
+void start_huber(const Results& results, HuberState& state);
+
+/// Updates the inflation from a fit at these component values. Returns false, changing nothing, once it has settled.
+bool reweigh(const NetworkProblem& problem, const Fit& fit, std::span<const double> values, HuberState& state);
+
+/// The expectation of q/t on clean data: E min(z², c²) / E min(1, c/|z|) for a standard normal z and the limit c.
+double huber_consistency(double limit);
+
+}  // namespace trigpoint

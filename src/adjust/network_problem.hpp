@@ -1,0 +1,71 @@
+#pragma once
+
+#include <optional>
+
+#include "model/linearisation.hpp"
+#include "model/network_covariance.hpp"
+#include "model/preparation.hpp"
+#include "vce/least_squares.hpp"
+
+namespace trigpoint {
+
+/// What stays the same through a run.
+struct RunContext {
+  const Network& network;
+  const Options& options;
+  const Preparation& preparation;
+  Team& team;
+  Progress& progress;
+};
+
+/// A network as a least-squares problem: its unknowns, design, covariance and datum, and a solver for them.
+/// The layout is fixed on construction; observations may lose and regain their weight afterwards.
+class NetworkProblem {
+ public:
+  /// Follows `coordinates` and `inflation` (see NetworkCovariance), and gives the former starting auxiliary unknowns
+  /// if it has none.
+  NetworkProblem(const RunContext& context, Selection layout, Coordinates& coordinates,
+                 const std::vector<double>& inflation);
+
+  /// Linearises at the present coordinates. Returns an observation that has no equation there, or `no_index`.
+  [[nodiscard]] Index try_linearise();
+  /// The same, but throws NoSolution instead.
+  void linearise();
+  void update_datum();
+  /// Takes the weight of these observations, and gives it back to all others.
+  void suspend(const std::vector<Rejection>& rejections);
+
+  /// The bytes that solving and its results will add to what the process holds.
+  [[nodiscard]] Offset memory_needed() const;
+  /// Throws InputError if that is more than there is.
+  void check_memory() const;
+
+  [[nodiscard]] const RunContext& context() const { return context_; }
+  [[nodiscard]] const Selection& layout() const { return layout_; }
+  [[nodiscard]] const Selection& selection() const { return selection_; }  ///< the layout, less the suspended
+  [[nodiscard]] const Unknowns& unknowns() const { return unknowns_; }
+  [[nodiscard]] const Coordinates& coordinates() const { return coordinates_; }
+  [[nodiscard]] const Design& design() const { return linearisation_.design(); }
+  [[nodiscard]] const NetworkCovariance& covariance() const { return covariance_; }
+  [[nodiscard]] const Datum& datum() const { return datum_; }
+  [[nodiscard]] Problem problem() const { return {design(), covariance_, datum_, context_.team, context_.progress}; }
+  [[nodiscard]] Buffer<NodePlace> places() const { return unknowns_.places(context_.preparation.positions); }
+  [[nodiscard]] LeastSquares& solver() const { return *solver_; }
+  [[nodiscard]] const Index& active_rows() const { return active_rows_; }
+  [[nodiscard]] Index dof() const { return active_rows_ - unknowns_.count() + datum_.defect(); }
+
+ private:
+  RunContext context_;
+  Selection layout_;
+  Selection selection_;
+  const Coordinates& coordinates_;
+  std::optional<Phase> building_;
+  Unknowns unknowns_;
+  Linearisation linearisation_;
+  NetworkCovariance covariance_;
+  Datum datum_;
+  std::unique_ptr<LeastSquares> solver_;
+  Index active_rows_ = 0;
+};
+
+}  // namespace trigpoint

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <functional>
+
+#include "model/unknowns.hpp"
+#include "vce/estimation.hpp"
+
+namespace trigpoint {
+
+struct SnoopingState {
+  std::vector<Rejection> removed;
+  std::vector<Index> restored;       ///< found innocent once; if removed again, they stay out
+  std::vector<Index> indispensable;  ///< failed their test, but the network is singular without them
+  int last_removed = 0;              ///< how many at the end of `removed` are not yet known to leave it regular
+  int passes = 0;
+};
+
+/// Per row; both empty until reweighting starts.
+struct HuberState {
+  std::vector<double> inflation;  ///< factor on the variance
+  std::vector<double> share;      ///< σ²Rᵢᵢ before any reweighting
+  int steps = 0;
+};
+
+/// Everything that an adjustment carries from one step to the next. Each step is a function of the input and this
+/// state alone, so a run resumed from it ends with the numbers of an undisturbed one.
+struct RunState {
+  Coordinates coordinates;
+  EstimationState estimation{};
+  SnoopingState snooping{};
+  HuberState huber{};
+  std::vector<DroppedPoint> dropped{};  ///< found undetermined along the way
+  int iterations = 0;
+  int iterations_in_a_row = 0;  ///< that served only the coordinates
+  bool settled = false;         ///< the linearisation is good enough for statistics
+  bool regular = false;         ///< the present observations are known to determine the unknowns
+};
+
+/// What a batch job adds to a plain adjustment.
+struct RunControl {
+  Team* team = nullptr;  ///< null: this process alone
+  const RunState* resume = nullptr;
+  std::function<void(const RunState&)> after_step{};  ///< may throw, to stop the run
+};
+
+}  // namespace trigpoint

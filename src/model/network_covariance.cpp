@@ -1,0 +1,270 @@
+#include "model/network_covariance.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "model/small_matrix.hpp"
+#include "trigpoint/error.hpp"
+
+namespace trigpoint {
+namespace {
+
+bool in_standard_deviation(TermKind kind) {
+  return kind == TermKind::linear_constant || kind == TermKind::linear_proportional;
+}
+
+bool along_axes(TermKind kind) { return kind == TermKind::horizontal || kind == TermKind::vertical; }
+
+/// The line between two points in the east, north and up of the first.
+Vec3 local_line(const Network& network, std::span<const Vec3> positions, Index from, Index to) {
+  const Vec3 line = positions[to] - positions[from];
+  return network.frame == Frame::local ? line : network.ellipsoid.local_axes_at(positions[from]) * line;
+}
+
+double horizontal_square(const Vec3& line) { return line[0] * line[0] + line[1] * line[1]; }
+
+/// The variance that a unit variance of centring, along each axis and at each mark, gives an observation.
+double centring_effect(const Network& network, std::span<const Vec3> positions, const Observation& observation) {
+  const TypeInfo& type = info(observation.type);
+  if (!type.angular) return type.axes == height_axis ? 0 : type.points;
+  if (type.points < 2 || type.axes == all_axes) return 0;
+  const Vec3 back = local_line(network, positions, observation.from, observation.to);
+  if (type.points == 2) return 2 / horizontal_square(back);
+  const Vec3 fore = local_line(network, positions, observation.from, observation.third);
+  return (horizontal_square(back) + horizontal_square(fore) + horizontal_square(fore - back)) /
+         (horizontal_square(back) * horizontal_square(fore));
+}
+
+Mat3 diagonal(const Vec3& entries) { return {{{entries[0], 0, 0}, {0, entries[1], 0}, {0, 0, entries[2]}}}; }
+
+}  // namespace
+
+/// An observation's covariance is T·C·Tᵀ, so its derivative by a term is E·Σ + Σ·Eᵀ with E = (∂T/∂θ)·T⁻¹.
+struct NetworkCovariance::Scaling {
+  Mat3 transform = identity3;
+  std::array<Mat3, term_kinds.size()> rate;  ///< E, per term of the group
+  int terms = 0;
+};
+
+NetworkCovariance::NetworkCovariance(const Network& network, const Selection& selection, const Coordinates& coordinates,
+                                     const std::vector<double>& inflation)
+    : network_(network), selection_(selection), coordinates_(coordinates), inflation_(inflation) {
+  std::vector<bool> angular(network.groups.size(), false);
+  for (const Observation& observation : network.observations) {
+    if (info(observation.type).angular) angular[observation.group] = true;
+  }
+  terms_.resize(network.groups.size());
+  for (Index group = 0; group < count_of(network.groups); ++group) bind_terms(group, angular[group]);
+  check_lengths();
+}
+
+void NetworkCovariance::bind_terms(Index group, bool angular) {
+  const Group& definition = network_.groups[group];
+  if (definition.terms.empty() || definition.terms.size() > term_kinds.size()) {
+    throw InputError(fmt::format("group '{}' needs an error model that names each term once", definition.name));
+  }
+  for (const Term& term : definition.terms) {
+    const TermInfo about = info(term.kind, angular);
+    Index component = count_of(descriptions_);
+    for (Index earlier = 0; !term.shared.empty() && earlier < count_of(descriptions_); ++earlier) {
+      const Component& other = descriptions_[earlier];
+      if (other.group == term.shared && other.kind == term.kind && other.unit == about.unit) component = earlier;
+    }
+    if (component == count_of(descriptions_)) {
+      const std::string& owner = term.shared.empty() ? definition.name : term.shared;
+      descriptions_.push_back({owner, std::string(about.name), std::string(about.unit), term.kind, term.value});
+      components_.push_back({fmt::format("{} of {}", about.name, owner), term.value, term.estimate,
+                             in_standard_deviation(term.kind) ? 2 : 1, ComponentSpec::Range::non_negative});
+    }
+    if (definition.terms.size() == 1 || along_axes(term.kind)) {
+      components_[component].range = ComponentSpec::Range::positive;
+    }
+    terms_[group].push_back({term.kind, component, about.to_si});
+  }
+}
+
+void NetworkCovariance::check_lengths() const {
+  for (Index index = 0; index < count_of(network_.observations); ++index) {
+    const Observation& observation = network_.observations[index];
+    for (const BoundTerm& term : terms_[observation.group]) {
+      if (term.kind == TermKind::factor || selection_.in_use[index] == 0) continue;
+      if (std::isnan(multiplier(term.kind, observation))) {
+        throw InputError(
+            fmt::format("{}: the error model of group '{}' needs the length of this line; give it in a "
+                        "`length` column",
+                        network_.describe(observation), network_.groups[observation.group].name));
+      }
+    }
+  }
+}
+
+std::vector<Group> NetworkCovariance::groups_with(std::span<const double> values) const {
+  std::vector<Group> groups = network_.groups;
+  for (std::size_t group = 0; group < groups.size(); ++group) {
+    for (std::size_t k = 0; k < terms_[group].size(); ++k) {
+      groups[group].terms[k].value = values[terms_[group][k].component];
+    }
+  }
+  return groups;
+}
+
+double NetworkCovariance::length_of(const Observation& observation) const {
+  if (!std::isnan(observation.length)) return observation.length;
+  const double* value = &network_.values[observation.row];
+  if (info(observation.type).is_length) return *value;
+  if (observation.type == ObservationType::baseline) return norm({value[0], value[1], value[2]});
+  if (observation.to == no_index) return missing;
+  return std::sqrt(horizontal_square(local_line(network_, coordinates_.positions, observation.from, observation.to)));
+}
+
+/// What a term's value is multiplied by, in σ for the linear terms and in σ² for the others.
+double NetworkCovariance::multiplier(TermKind kind, const Observation& observation) const {
+  const auto rise = [&] {
+    if (observation.type == ObservationType::dh) return std::abs(network_.values[observation.row]);
+    if (observation.to == no_index) return 0.0;
+    const double height = local_line(network_, coordinates_.positions, observation.from, observation.to)[2];
+    return std::isnan(height) ? 0 : std::abs(height);
+  };
+  switch (kind) {
+    case TermKind::linear_proportional:
+    case TermKind::length:
+      return length_of(observation);
+    case TermKind::proportional:
+    case TermKind::length_squared:
+      return std::pow(length_of(observation), 2);
+    case TermKind::rise:
+      return rise();
+    case TermKind::rise_squared:
+      return std::pow(rise(), 2);
+    case TermKind::centring:
+      return centring_effect(network_, coordinates_.positions, observation);
+    default:
+      return 1;
+  }
+}
+
+NetworkCovariance::Scaling NetworkCovariance::scaling_of(Index index, std::span<const double> values,
+                                                         const Vec3& given) const {
+  Scaling scaling;
+  if (selection_.in_use[index] == 0) return scaling;
+  const Observation& observation = network_.observations[index];
+  const std::vector<BoundTerm>& terms = terms_[observation.group];
+  scaling.terms = count_of(terms);
+
+  if (along_axes(terms[0].kind)) {
+    const bool turned = network_.frame == Frame::ellipsoidal && observation.rows() == 3;
+    const Mat3 axes = turned ? network_.ellipsoid.local_axes_at(coordinates_.positions[observation.from]) : identity3;
+    const bool upright = axes_needed(network_, observation.type) == height_axis;
+    Vec3 roots{1, 1, 1};
+    for (int k = 0; k < scaling.terms; ++k) {
+      const double value = values[terms[k].component];
+      Vec3 rate{};
+      for (int axis = 0; axis < 3; ++axis) {
+        if ((axis == 2 || upright) != (terms[k].kind == TermKind::vertical)) continue;
+        roots[axis] = std::sqrt(value);
+        rate[axis] = 0.5 / value;
+      }
+      scaling.rate[k] = transposed(axes) * diagonal(rate) * axes;
+    }
+    scaling.transform = transposed(axes) * diagonal(roots) * axes;
+    return scaling;
+  }
+
+  std::array<double, term_kinds.size()> multipliers{};
+  double linear = 0;
+  for (int k = 0; k < scaling.terms; ++k) {
+    multipliers[k] = terms[k].to_si * multiplier(terms[k].kind, observation);
+    if (in_standard_deviation(terms[k].kind)) linear += multipliers[k] * values[terms[k].component];
+    scaling.rate[k] = {};
+  }
+  for (int row = 0; row < observation.rows(); ++row) {
+    double variance = linear < 0 ? missing : 0;
+    for (int k = 0; k < scaling.terms; ++k) {
+      const bool squared = in_standard_deviation(terms[k].kind);
+      const double share = multipliers[k] * (squared ? linear : terms[k].kind == TermKind::factor ? given[row] : 1);
+      variance += share * values[terms[k].component];
+      scaling.rate[k][row][row] = squared ? share : share / 2;
+    }
+    for (int k = 0; k < scaling.terms; ++k) scaling.rate[k][row][row] /= variance;
+    scaling.transform[row][row] = std::sqrt(variance / given[row]);
+  }
+  return scaling;
+}
+
+void NetworkCovariance::scale_block(Index block, int rows, std::span<const double> values, double* covariance,
+                                    Derivatives* derivatives) const {
+  const Index first = network_.block_start[block];
+  const Index count = network_.block_start[block + 1] - first;
+  Scaling only;
+  std::vector<Scaling> several(count > 1 ? count : 0);
+  Scaling* scalings = count > 1 ? several.data() : &only;
+  const auto for_observations = [&](const auto& action) {
+    for (Index k = 0, row = 0; k < count; row += network_.observations[first + k++].rows()) {
+      action(k, row, network_.observations[first + k].rows());
+    }
+  };
+  const auto at = [&](Offset i, Offset j) -> double& { return covariance[i * rows + j]; };
+
+  for_observations([&](Index k, Index row, int size) {
+    Vec3 given{};
+    for (int i = 0; i < size; ++i) given[i] = at(row + i, row + i);
+    scalings[k] = scaling_of(first + k, values, given);
+  });
+  for_observations([&](Index k, Index row, int size) {
+    for (int other = 0; other < rows; ++other) {
+      Vec3 part{};
+      for (int i = 0; i < size; ++i) part[i] = at(row + i, other);
+      for (int i = 0; i < size; ++i) at(row + i, other) = dot(scalings[k].transform[i], part);
+    }
+    for (int other = 0; other < rows; ++other) {
+      Vec3 part{};
+      for (int i = 0; i < size; ++i) part[i] = at(other, row + i);
+      for (int i = 0; i < size; ++i) at(other, row + i) = dot(scalings[k].transform[i], part);
+    }
+  });
+  if (derivatives == nullptr) return;
+  for_observations([&](Index k, Index row, int size) {
+    for (int term = 0; term < scalings[k].terms; ++term) {
+      double* matrix = derivatives->of(terms_[network_.observations[first + k].group][term].component);
+      for (Offset i = 0; i < size; ++i) {
+        for (Offset j = 0; j < rows; ++j) {
+          double element = 0;
+          for (int l = 0; l < size; ++l) element += scalings[k].rate[term][i][l] * at(row + l, j);
+          matrix[(row + i) * rows + j] += element;
+          matrix[j * rows + row + i] += element;
+        }
+      }
+    }
+  });
+}
+
+void NetworkCovariance::evaluate(Index block, std::span<const double> values, double* covariance,
+                                 Derivatives* derivatives) const {
+  const Observation& first = network_.observations[network_.block_start[block]];
+  const Observation& last = network_.observations[network_.block_start[block + 1] - 1];
+  const int rows = last.row + last.rows() - first.row;
+  const Offset size = Offset{rows} * rows;
+  const double* given = &network_.covariances[network_.covariance_start[block]];
+  for (Offset i = 0; i < rows; ++i) {
+    for (Offset j = 0; j < i; ++j) covariance[i * rows + j] = covariance[j * rows + i] = *given++;
+    covariance[i * rows + i] = std::isnan(*given) ? 1 : *given;
+    ++given;
+  }
+  if (derivatives != nullptr) derivatives->clear(rows);
+
+  const std::vector<BoundTerm>& terms = terms_[first.group];
+  const bool one_factor = terms.size() == 1 && terms[0].kind == TermKind::factor &&
+                          std::all_of(&first + 1, &last + 1, [&](const auto& o) { return o.group == first.group; });
+  if (one_factor) {
+    if (derivatives != nullptr) std::copy_n(covariance, size, derivatives->of(terms[0].component));
+    const double factor = values[terms[0].component];
+    for (Offset k = 0; k < size; ++k) covariance[k] *= factor;
+  } else {
+    scale_block(block, rows, values, covariance, derivatives);
+  }
+  if (inflation_.empty()) return;
+  for (Offset i = 0; i < rows; ++i) covariance[i * rows + i] *= inflation_[first.row + i];
+}
+
+}  // namespace trigpoint

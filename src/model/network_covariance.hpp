@@ -1,0 +1,50 @@
+#pragma once
+
+#include "model/covariance_model.hpp"
+#include "model/selection.hpp"
+#include "model/unknowns.hpp"
+
+namespace trigpoint {
+
+/// The covariance that the groups' error models give a network's observations (see TermKind).
+class NetworkCovariance : public CovarianceModel {
+ public:
+  /// Keeps references to all arguments. Sight lengths follow `coordinates`. `inflation` is empty, or per row a factor
+  /// on its variance, whose excess counts as known: it does not enter the derivatives.
+  NetworkCovariance(const Network& network, const Selection& selection, const Coordinates& coordinates,
+                    const std::vector<double>& inflation);
+
+  void evaluate(Index block, std::span<const double> values, double* covariance,
+                Derivatives* derivatives) const override;
+  [[nodiscard]] bool homogeneous() const override { return inflation_.empty(); }
+
+  /// Group, name, unit, kind and start of each component.
+  [[nodiscard]] const std::vector<Component>& descriptions() const { return descriptions_; }
+  /// The network's groups with the given values in their terms.
+  [[nodiscard]] std::vector<Group> groups_with(std::span<const double> values) const;
+
+ private:
+  struct BoundTerm {
+    TermKind kind;
+    Index component;
+    double to_si;
+  };
+  struct Scaling;
+
+  void bind_terms(Index group, bool angular);
+  void check_lengths() const;
+  [[nodiscard]] double length_of(const Observation& observation) const;
+  [[nodiscard]] double multiplier(TermKind kind, const Observation& observation) const;
+  [[nodiscard]] Scaling scaling_of(Index observation, std::span<const double> values, const Vec3& given) const;
+  void scale_block(Index block, int rows, std::span<const double> values, double* covariance,
+                   Derivatives* derivatives) const;
+
+  const Network& network_;
+  const Selection& selection_;
+  const Coordinates& coordinates_;
+  const std::vector<double>& inflation_;
+  std::vector<std::vector<BoundTerm>> terms_;  ///< per group
+  std::vector<Component> descriptions_;
+};
+
+}  // namespace trigpoint

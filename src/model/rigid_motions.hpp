@@ -1,0 +1,66 @@
+#pragma once
+
+#include <vector>
+
+#include "model/unknowns.hpp"
+
+namespace trigpoint {
+
+/// Three shifts, three rotations and a change of scale.
+inline constexpr int motion_count = 7;
+/// Amounts of those motions, or responses to each.
+using Motion = std::array<double, motion_count>;
+
+/// Coordinates that observations tie together. A network's plane positions and its heights are separate parts unless
+/// an observation involves both.
+struct ConnectedPart {
+  unsigned axes = 0;  ///< horizontal, height, or all
+  Index first_point = no_index;
+  Index points = 0;
+  Index free_points = 0;
+  Vec3 centre{};  ///< of the fixed points if there are any, or else of all
+  Mat3 centre_axes = identity3;
+  double radius = 1;         ///< root mean square distance from the centre
+  bool has_vectors = false;  ///< baselines fix its orientation in space, so it cannot slide along the ellipsoid
+  /// Those that no observation sees and that move no fixed coordinate, with a root mean square shift of 1.
+  std::vector<Motion> free_motions;
+};
+
+/// Finds a network's connected parts and the similarity transformations that each is free to undergo.
+class RigidMotions {
+ public:
+  /// Keeps references to all arguments.
+  RigidMotions(const Network& network, const Selection& selection, const Unknowns& unknowns,
+               const Coordinates& coordinates);
+
+  [[nodiscard]] const std::vector<ConnectedPart>& parts() const { return parts_; }
+  /// The parts of a point's plane position and of its height; `no_index` where unused, or for the second if the same.
+  [[nodiscard]] std::array<Index, 2> parts_of(Index point) const;
+  [[nodiscard]] Index part_of(const Observation& observation) const;
+
+  /// How each of a part's motions shifts one of its points.
+  [[nodiscard]] std::array<Vec3, motion_count> shifts(const ConnectedPart& part, Index point) const;
+  /// The part whose motions change this auxiliary unknown, or `no_index`, and by how much each does.
+  [[nodiscard]] Index auxiliary_part(Index auxiliary) const { return auxiliary_part_[auxiliary]; }
+  [[nodiscard]] const Motion& auxiliary_response(Index auxiliary) const { return auxiliary_response_[auxiliary]; }
+
+ private:
+  struct Resistance;
+
+  void find_parts();
+  void measure_parts();
+  void resist_by_fixed_coordinates(std::vector<Resistance>& resistances) const;
+  void resist_by_observation(const Observation& observation, Resistance& resistance);
+  void find_free_motions(const std::vector<Resistance>& resistances);
+
+  const Network& network_;
+  const Selection& selection_;
+  const Unknowns& unknowns_;
+  const Coordinates& coordinates_;
+  Buffer<Index> half_part_;  ///< two per point: plane position, height
+  std::vector<ConnectedPart> parts_;
+  std::vector<Index> auxiliary_part_;
+  std::vector<Motion> auxiliary_response_;
+};
+
+}  // namespace trigpoint

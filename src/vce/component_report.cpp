@@ -1,0 +1,64 @@
+#include "vce/component_report.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "network/name_list.hpp"
+
+namespace trigpoint {
+
+void warn_about_components(const std::vector<ComponentSpec>& specs, const EstimationState& state,
+                           const ComponentPrecision& precision, Progress& progress) {
+  const Offset count = count_of(specs);
+  const auto warn = [&](const char* text, const auto& applies) {
+    std::vector<std::string> names;
+    for (Offset i = 0; i < count; ++i) {
+      if (applies(i)) names.push_back(specs[i].label);
+    }
+    if (!names.empty()) progress.warn(text + name_list(names));
+  };
+  warn("held at the starting value, because their observations have no redundancy: ",
+       [&](Offset i) { return state.status[i] == ComponentStatus::no_redundancy; });
+  warn("held at the starting value, because the data cannot separate them from other components: ",
+       [&](Offset i) { return state.status[i] == ComponentStatus::inseparable; });
+  warn("estimated at the lower bound, since the data show no such error: ",
+       [&](Offset i) { return state.status[i] == ComponentStatus::at_bound && state.pinned[i] == 0; });
+  warn("stopped where the covariance would cease to be positive definite; the error model does not suit the data: ",
+       [&](Offset i) { return state.pinned[i] != 0; });
+  warn("estimated below zero, which no instrument can be; the error model should not be used for other data: ",
+       [&](Offset i) { return state.values[i] < 0 && specs[i].range != ComponentSpec::Range::any; });
+
+  const auto sd = [&](Offset i) { return std::sqrt(precision.covariance[i * count + i]); };
+  const auto weak = [&](Offset i) { return 2 * sd(i) > std::abs(state.values[i]); };
+  std::vector<std::string> pairs;
+  for (Offset i = 0; i < count; ++i) {
+    for (Offset j = i + 1; j < count; ++j) {
+      const double correlation = precision.covariance[i * count + j] / (sd(i) * sd(j));
+      if (!(std::abs(correlation) > 0.9) || !(weak(i) || weak(j))) continue;
+      pairs.push_back(fmt::format("{} and {} are barely separable (correlation {:.3f})", specs[i].label, specs[j].label,
+                                  correlation));
+    }
+  }
+  if (!pairs.empty()) progress.warn(name_list(pairs, 5, "; ") + ": hold one of them, or add observations");
+}
+
+std::string describe_unsettled(const std::vector<ComponentSpec>& specs, const EstimationState& state) {
+  const std::vector<double>& before = state.history[std::max(count_of(state.history) - 2, 0)].values;
+  std::vector<std::pair<double, std::string>> changes;
+  for (std::size_t i = 0; i < specs.size(); ++i) {
+    const double from = state.history.size() > 1 ? before[i] : specs[i].start;
+    const double size = std::max(std::abs(from), std::abs(state.values[i]));
+    if (from == state.values[i]) continue;
+    changes.emplace_back(-std::abs(state.values[i] - from) / size,
+                         fmt::format("{} ({:.6g} to {:.6g})", specs[i].label, from, state.values[i]));
+  }
+  std::sort(changes.begin(), changes.end());
+  std::vector<std::string> names;
+  names.reserve(changes.size());
+  for (const auto& change : changes) names.push_back(change.second);
+  return fmt::format("the variance components did not converge in {} steps; still changing: {}", state.steps,
+                     name_list(names, 5));
+}
+
+}  // namespace trigpoint

@@ -1,0 +1,383 @@
+#include "vce/estimation.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "vce/bounded_step.hpp"
+
+namespace trigpoint {
+namespace {
+
+using Range = ComponentSpec::Range;
+
+/// With K probes the Monte Carlo error is at most 1/√K of the statistical error, and usually half of that.
+constexpr int default_probes = 16;
+constexpr int warm_up_probes = 4;
+/// From here on a few probes cost far less than a selected inversion, and are as good for the early steps.
+constexpr Index warm_up_rows = 100'000;
+/// Unknowns times components up to which the exact S is worth its factorisations where no step needs it.
+constexpr double cheap_exact_work = 50'000;
+/// AUE and Förstner's method creep towards a bound; after so many steps, scoring takes over.
+constexpr int most_scaling_steps = 60;
+/// A component that must stay positive counts as zero below this share of its standard deviation, or of its start.
+constexpr double negligible_of_sd = 1e-4;
+constexpr double negligible_of_start = 1e-10;
+
+bool uses_second_traces(Estimator estimator) {
+  return estimator == Estimator::helmert || estimator == Estimator::minque || estimator == Estimator::lmvquie;
+}
+
+bool undetermined(ComponentStatus status) {
+  return status == ComponentStatus::no_redundancy || status == ComponentStatus::inseparable;
+}
+
+}  // namespace
+
+struct Estimation::Proposal {
+  std::string rule;
+  std::vector<double> target;  ///< of all components
+  double change = 0;           ///< the largest, relative to the value or the standard deviation
+  double length = missing;     ///< δᵀSδ/2, the squared length in standard deviations; scoring steps only
+};
+
+Estimation::Estimation(const Problem& problem, LeastSquares& solver, const Options& options, const Index& rows,
+                       EstimationState& state)
+    : problem_(problem), solver_(solver), options_(options), rows_(rows), state_(state) {}
+
+void Estimation::start() {
+  state_ = {};
+  for (const ComponentSpec& component : problem_.covariance.components()) state_.values.push_back(component.start);
+  state_.warming_up = options_.traces == Traces::exact && options_.vce == Estimator::reml && !options_.one_step &&
+                      options_.solver == Solver::sparse && rows_ >= warm_up_rows;
+  if (options_.traces == Traces::stochastic) state_.probes = options_.probes > 0 ? options_.probes : default_probes;
+  if (state_.warming_up) state_.probes = warm_up_probes;
+  restart();
+}
+
+void Estimation::restart() {
+  state_.status.clear();
+  for (const ComponentSpec& component : problem_.covariance.components()) {
+    const bool estimated = component.estimate && options_.vce != Estimator::none;
+    state_.status.push_back(estimated ? ComponentStatus::no_redundancy : ComponentStatus::held);
+  }
+  state_.pinned.assign(state_.values.size(), 0);
+  forget_last_step();
+  state_.change = missing;
+  state_.steps = state_.stalls = 0;
+}
+
+void Estimation::forget_last_step() {
+  state_.previous_values.clear();
+  state_.previous_gradient.clear();
+}
+
+double Estimation::gradient(Index component) const { return moments_.quadratic[component] - moments_.trace[component]; }
+
+/// q/t, or 1 where that says nothing about the component's size.
+double Estimation::ratio(Index component) const {
+  const bool scalable = spec(component).range != Range::any && moments_.trace[component] > 0;
+  return scalable ? std::max(moments_.quadratic[component] / moments_.trace[component], 0.0) : 1;
+}
+
+/// Whether some component's observations are so heavy that they have almost no redundancy. Scaling then barely moves
+/// it, and differences of its trace are rounding noise.
+bool Estimation::starved() const {
+  return std::any_of(moving_.begin(), moving_.end(), [&](Index i) {
+    return spec(i).range != Range::any && moments_.trace[i] < 1e-3 * moments_.capacity[i];
+  });
+}
+
+bool Estimation::scales_only() const {
+  if (options_.vce != Estimator::aue && options_.vce != Estimator::foerstner) return false;
+  if (state_.steps >= most_scaling_steps || (starved() && !options_.one_step)) return false;
+  return std::all_of(moving_.begin(), moving_.end(), [&](Index i) {
+    return spec(i).range != Range::any && state_.values[i] > negligible_of_start * spec(i).start && ratio(i) > 0;
+  });
+}
+
+/// Scoring overshoots from far off, the more so where σ rather than σ² is linear in the component.
+bool Estimation::far_off() const {
+  if (options_.one_step || state_.steps >= 3) return false;
+  return std::any_of(moving_.begin(), moving_.end(), [&](Index i) {
+    const double limit = spec(i).degree > 1 ? 30 : 1e4;
+    return state_.values[i] > 0 && state_.status[i] != ComponentStatus::at_bound &&
+           (ratio(i) > limit || ratio(i) < 1 / limit);
+  });
+}
+
+Information Estimation::information_kind(bool final) const {
+  const bool stochastic = options_.traces == Traces::stochastic;
+  if (starved() && !stochastic) return Information::average;
+  const bool cheap = 1.0 * problem_.design.unknowns() * count_of(moving_) <= cheap_exact_work;
+  if (!uses_second_traces(options_.vce) && !(final && cheap)) return Information::average;
+  return stochastic ? Information::stochastic : Information::exact;
+}
+
+void Estimation::measure() {
+  moments_ = solver_.moments(options_.vce, probes());
+  for (double& quadratic : moments_.quadratic) quadratic /= expected_ratio_;
+  moving_.clear();
+  formed_.reset();
+  for (Index i = 0; i < count_of(state_.values); ++i) {
+    ComponentStatus& status = state_.status[i];
+    const bool redundant = spec(i).range == Range::any || moments_.trace[i] > 1e-10 * moments_.capacity[i];
+    if (status == ComponentStatus::no_redundancy && redundant) status = ComponentStatus::inseparable;
+    if (status != ComponentStatus::held && status != ComponentStatus::no_redundancy && state_.pinned[i] == 0) {
+      moving_.push_back(i);
+    }
+  }
+}
+
+void Estimation::form_information(Information kind) {
+  if (formed_ == kind) return;
+  formed_ = kind;
+  // One probe gives S to about √(2/redundancy), so large networks need few.
+  const double redundancy = std::max(dof(), 1);
+  const int count = std::min(state_.probes, 1 + static_cast<int>(20'000 * (count_of(moving_) / redundancy)));
+  information_ = solver_.information(options_.vce, kind, moving_, {count, options_.seed});
+  const Offset size = count_of(moving_);
+  // The average information is S·q/t for a lone component. Undoing that makes far steps as good as MINQUE's.
+  std::vector<double> scale(size, 1);
+  for (Offset i = 0; i < size && kind == Information::average; ++i) {
+    if (state_.status[moving_[i]] == ComponentStatus::at_bound) continue;
+    scale[i] = 1 / std::sqrt(std::max(ratio(moving_[i]), 1e-8) * expected_ratio_);
+  }
+  for (Offset i = 0; i < size; ++i) {
+    for (Offset j = 0; j < size; ++j) information_[i * size + j] *= scale[i] * scale[j];
+    // Residuals that are all zero give no average information; this is S for one observation.
+    double& diagonal = information_[i * size + i];
+    if (!(diagonal > 0)) diagonal = std::pow(moments_.trace[moving_[i]], 2);
+  }
+}
+
+/// Takes out of the step each doubtful component whose column of S is a combination of those before it.
+void Estimation::find_inseparable() {
+  const auto doubtful = [&](Index i) { return undetermined(state_.status[i]); };
+  if (std::none_of(moving_.begin(), moving_.end(), doubtful)) return;
+  const bool few_residuals = dof() < 4 * count_of(moving_);
+  form_information(information_kind(few_residuals));
+  const Offset size = count_of(moving_);
+  std::vector<int> order(size);
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_partition(order.begin(), order.end(), [&](int k) { return !doubtful(moving_[k]); });
+
+  std::vector<double> rest = information_;
+  std::vector<int> kept;
+  for (const int k : order) {
+    const double pivot = rest[k * size + k];
+    const bool separable = pivot > 1e-6 * information_[k * size + k];
+    if (information_[k * size + k] == 0) state_.status[moving_[k]] = ComponentStatus::no_redundancy;
+    if (!separable && doubtful(moving_[k])) continue;
+    if (doubtful(moving_[k])) state_.status[moving_[k]] = ComponentStatus::estimated;
+    kept.push_back(k);
+    const std::vector<double> row(rest.begin() + k * size, rest.begin() + (k + 1) * size);
+    for (Offset i = 0; i < size && separable; ++i) {
+      for (Offset j = 0; j < size; ++j) rest[i * size + j] -= row[i] / pivot * row[j];
+    }
+  }
+  std::sort(kept.begin(), kept.end());
+  information_ = submatrix(information_, count_of(moving_), kept);
+  for (int& k : kept) k = moving_[k];
+  moving_ = kept;
+}
+
+/// θ·q/t, in the variance.
+Estimation::Proposal Estimation::scaling_step() const {
+  Proposal proposal{scales_only() ? std::string(name_of(options_.vce)) : "foerstner", state_.values};
+  for (const Index i : moving_) {
+    if (!(state_.values[i] > 0)) continue;
+    const double factor = std::pow(std::max(ratio(i), 1e-8), 1.0 / spec(i).degree);
+    proposal.target[i] = std::max(state_.values[i] * factor, negligible_of_start * spec(i).start);
+    proposal.change = std::max(proposal.change, std::abs(factor - 1));
+  }
+  return proposal;
+}
+
+/// θ + S⁻¹(q − t), within the bounds.
+Estimation::Proposal Estimation::scoring_step() {
+  const Information kind = information_kind(false);
+  form_information(kind);
+  const Offset size = count_of(moving_);
+  std::vector<double> gradients;
+  std::vector<double> lower;
+  std::vector<double> sd;
+  for (Offset k = 0; k < size; ++k) {
+    const ComponentSpec& component = spec(moving_[k]);
+    const double value = state_.values[moving_[k]];
+    gradients.push_back(gradient(moving_[k]));
+    sd.push_back(std::sqrt(2 / information_[k * size + k]));
+    double least = component.range == Range::non_negative && !options_.allow_negative ? 0 : -HUGE_VAL;
+    if (component.range == Range::positive) {
+      least = std::max(negligible_of_sd * sd[k], negligible_of_start * component.start);
+    }
+    lower.push_back(std::min(least - value, 0.0));
+  }
+  BoundedStep result = bounded_step(information_, gradients, lower);
+  // A jump to almost zero is usually an overshoot, and would leave N ill-conditioned. Go down by stages.
+  std::vector<double> staged = lower;
+  for (Offset k = 0; k < size; ++k) {
+    if (result.at_bound[k] && spec(moving_[k]).range == Range::positive) {
+      staged[k] = std::max(lower[k], -0.95 * state_.values[moving_[k]]);
+    }
+  }
+  if (staged != lower) result = bounded_step(information_, gradients, staged);
+
+  Proposal proposal{kind == Information::average ? "average information" : std::string(name_of(options_.vce)),
+                    state_.values};
+  proposal.length = inner_product(size, result.step.data(), gradients.data()) / 2;
+  for (Offset k = 0; k < size; ++k) {
+    const Index i = moving_[k];
+    proposal.target[i] += result.step[k];
+    proposal.change = std::max(proposal.change, std::abs(result.step[k]) / std::max(std::abs(state_.values[i]), sd[k]));
+    state_.status[i] = result.at_bound[k] ? ComponentStatus::at_bound : ComponentStatus::estimated;
+  }
+  return proposal;
+}
+
+bool Estimation::settles(const Proposal& proposal) {
+  if (state_.warming_up || options_.one_step) return false;
+  // Steps under a thousandth of a standard deviation that keep failing to shrink are rounding noise.
+  if (proposal.length < 1e-6 && proposal.change >= state_.change) ++state_.stalls;
+  return proposal.change <= options_.vce_tolerance || (state_.stalls >= 3 && proposal.length < 1e-6);
+}
+
+bool Estimation::needs_more_probes() {
+  if (options_.traces != Traces::stochastic || options_.probes > 0) return false;
+  const ComponentPrecision found = precision();
+  const Offset count = count_of(state_.values);
+  for (Offset i = 0; i < count; ++i) {
+    if (found.monte_carlo_sd[i] > 0.25 * std::sqrt(found.covariance[i * count + i])) return true;
+  }
+  return false;
+}
+
+/// Halves the step until Σ is positive definite. Components that have no room left are pinned.
+void Estimation::keep_positive_definite(std::vector<double>& target) {
+  if (std::all_of(moving_.begin(), moving_.end(), [&](Index i) { return spec(i).range == Range::positive; })) return;
+  for (int halvings = 0;; ++halvings) {
+    std::vector<double> offending = offending_components(problem_.design, problem_.covariance, target);
+    problem_.team.maximum(offending);
+    if (std::none_of(moving_.begin(), moving_.end(), [&](Index i) { return offending[i] != 0; })) return;
+    for (const Index i : moving_) {
+      const bool vanished = std::abs(state_.values[i]) < negligible_of_start * std::abs(spec(i).start);
+      const bool blocked = offending[i] != 0 && (halvings >= 12 || (vanished && state_.values[i] != 0));
+      target[i] = blocked ? state_.values[i] : (state_.values[i] + target[i]) / 2;
+      if (!blocked) continue;
+      state_.pinned[i] = 1;
+      state_.status[i] = ComponentStatus::at_bound;
+    }
+  }
+}
+
+/// Goes half way back if the last step lowered the likelihood.
+bool Estimation::retreat(const Fit& fit) {
+  if (state_.previous_values.empty()) return false;
+  // Probes move the fixed point off the maximum, and relinearising changes the likelihood a little.
+  const double slack = 0.01 + 1e-7 * rows_ + (state_.history.back().stochastic ? count_of(state_.values) + 2 : 0);
+  const bool judged = !options_.one_step && expected_ratio_ == 1;
+  if (fit.conditioning > 0 && (!judged || fit.log_likelihood(dof()) > state_.previous_log_likelihood - slack))
+    return false;
+  for (std::size_t i = 0; i < state_.values.size(); ++i) {
+    state_.values[i] = (state_.values[i] + state_.previous_values[i]) / 2;
+  }
+  state_.previous_gradient.clear();
+  state_.change /= 2;
+  record(fit, "halved", state_.change);
+  if (state_.change < 1e-3 && fit.conditioning > 0) state_.previous_values.clear();
+  return true;
+}
+
+/// With little redundancy, scoring can swing about the estimate. This goes to where the slope along the last step
+/// changed its sign.
+bool Estimation::shorten(const Fit& fit) {
+  if (state_.previous_gradient.empty()) return false;
+  double before = 0;
+  double after = 0;
+  for (Index i = 0; i < count_of(state_.values); ++i) {
+    before += (state_.values[i] - state_.previous_values[i]) * state_.previous_gradient[i];
+    after += (state_.values[i] - state_.previous_values[i]) * gradient(i);
+  }
+  if (before < 1e-14 || after > -0.6 * before) return false;
+  for (std::size_t i = 0; i < state_.values.size(); ++i) {
+    state_.values[i] = std::lerp(state_.previous_values[i], state_.values[i], before / (before - after));
+  }
+  state_.previous_gradient.clear();
+  record(fit, "shortened", state_.change);
+  return true;
+}
+
+void Estimation::record(const Fit& fit, const std::string& rule, double change) {
+  state_.history.push_back({rule, state_.probes > 0, fit.log_likelihood(dof()), change, state_.values});
+  ++state_.steps;
+}
+
+bool Estimation::step(const Fit& fit) {
+  if (retreat(fit)) return false;
+  measure();
+  find_inseparable();
+  if (options_.one_step && state_.steps > 0) return true;
+  if (shorten(fit)) return false;
+  Proposal proposal = scales_only() || far_off() ? scaling_step() : scoring_step();
+
+  if (settles(proposal)) {
+    if (!needs_more_probes()) {
+      state_.change = proposal.change;
+      return true;
+    }
+    state_.probes *= 2;
+    state_.stalls = 0;
+    forget_last_step();
+    return false;
+  }
+  keep_positive_definite(proposal.target);
+  state_.previous_values = std::exchange(state_.values, proposal.target);
+  state_.previous_log_likelihood = fit.log_likelihood(dof());
+  state_.previous_gradient.clear();
+  for (Index i = 0; i < count_of(state_.values) && proposal.length < 1; ++i)
+    state_.previous_gradient.push_back(gradient(i));
+  state_.change = proposal.change;
+  record(fit, proposal.rule, proposal.change);
+  if (state_.warming_up && proposal.change < 0.05) {
+    state_.warming_up = false;
+    state_.probes = 0;
+    state_.previous_gradient.clear();
+  }
+  return false;
+}
+
+ComponentPrecision Estimation::precision() {
+  const Offset count = count_of(state_.values);
+  ComponentPrecision result{
+      std::vector<double>(count * count, 0), std::vector<double>(count, missing), {}, information_kind(true)};
+  for (Index i = 0; i < count; ++i) result.redundancy.push_back(state_.values[i] * moments_.trace[i] / spec(i).degree);
+  form_information(result.information);
+  std::vector<int> places;
+  std::vector<Index> free;
+  for (int k = 0; k < count_of(moving_); ++k) {
+    if (state_.status[moving_[k]] != ComponentStatus::estimated) continue;
+    places.push_back(k);
+    free.push_back(moving_[k]);
+  }
+  const Offset size = count_of(free);
+  const std::vector<double> inverse =
+      regularised_inverse(submatrix(information_, count_of(moving_), places), count_of(free));
+  const int samples = state_.probes;
+  for (Offset i = 0; i < size; ++i) {
+    for (Offset j = 0; j < size; ++j) result.covariance[free[i] * count + free[j]] = 2 * inverse[i * size + j];
+    if (samples == 0) continue;
+    // Each probe alone would move the estimate by S⁻¹(t̄ − t). A single probe shows no scatter: give the upper bound.
+    double squares = samples > 1 ? 0 : 2 * inverse[i * size + i];
+    for (int k = 0; k < samples && samples > 1; ++k) {
+      double shift = 0;
+      for (Offset j = 0; j < size; ++j) {
+        shift += inverse[i * size + j] * (moments_.trace[free[j]] - moments_.by_probe[Offset{free[j]} * samples + k]);
+      }
+      squares += shift * shift / (samples - 1);
+    }
+    result.monte_carlo_sd[free[i]] = std::sqrt(squares / samples);
+  }
+  return result;
+}
+
+}  // namespace trigpoint

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "vce/least_squares.hpp"
+
+namespace trigpoint {
+
+/// Q on the pattern of the normal matrix. A block's nodes form a clique there, so this is all that AQAᵀ needs.
+class SelectedInverse {
+ public:
+  explicit SelectedInverse(const Problem& problem) : problem_(problem) {}
+
+  /// False if the back end cannot afford it.
+  [[nodiscard]] bool compute(NormalEquations& equations);
+  /// Estimates it as the mean of xxᵀ over the solutions x for random observations.
+  void estimate(NormalEquations& equations, Probes probes);
+
+  /// Fills `adjusted` and `projector`, and `influence` if `transform` is not null. That is Z of
+  /// Datum::prepare_covariance_transform, or empty without a defect.
+  void block_cofactors(Index block, const double* weight, const Buffer<double>* transform,
+                       BlockCofactors& cofactors) const;
+  [[nodiscard]] NodeCofactors node_cofactors(Index row_node, Index column_node, const Buffer<double>& transform) const;
+
+ private:
+  [[nodiscard]] MatrixView view(Index row_node, Index column_node) const;
+
+  Problem problem_;
+  Buffer<double> values_;
+};
+
+}  // namespace trigpoint

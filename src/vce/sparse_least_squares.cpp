@@ -1,0 +1,321 @@
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "trigpoint/error.hpp"
+#include "vce/probing.hpp"
+#include "vce/selected_inverse.hpp"
+
+namespace trigpoint {
+namespace {
+
+/// Of Σ, for central differences. Their truncation error is about its square.
+constexpr double relative_step = 2e-4;
+
+class SparseLeastSquares : public LeastSquares {
+ public:
+  SparseLeastSquares(const Problem& problem, std::span<const NodePlace> places)
+      : problem_(problem), design_(problem.design), equations_(problem, places), inverse_(problem) {
+    size_ = equations_.factor_size();
+    const Offset numbers = 2 * design_.pattern.values() + design_.square_start.back() + Offset{2} * design_.rows();
+    size_.bytes += numbers * Offset{sizeof(double)};
+  }
+
+  [[nodiscard]] const FactorSize& size() const override { return size_; }
+
+  const Fit& fit(std::span<const double> values) override {
+    values_.assign(values.begin(), values.end());
+    inverse_ready_ = false;
+    factor_ready_ = true;
+    const double log_covariance = equations_.weigh(values);
+    fit_.covariance_valid = !std::isnan(log_covariance);
+    fit_.conditioning = fit_.covariance_valid ? equations_.factorise() : 0;
+    if (fit_.conditioning == 0) return fit_;
+    fit_.log_determinants = log_covariance + equations_.log_determinant();
+    solve_and_assess();
+    fit_.explained = inner_product(design_.unknowns(), fit_.correction.data(), equations_.right_side().data());
+    compute_residuals();
+    problem_.datum.constrain(fit_.correction);
+    return fit_;
+  }
+
+  double misfit() override {
+    const auto add_blocks = [&](Index begin, Index end, std::span<double> sum) {
+      for (Index block = begin; block < end; ++block) sum[0] += block_misfit(block);
+    };
+    return team_sum(sum_in_parallel(design_.over_blocks(), 1, add_blocks))[0];
+  }
+
+  Moments moments(Estimator /*estimator*/, Probes probes) override {
+    if (probes.count == 0) invert();
+    Moments moments = block_moments(probes.count == 0 ? &inverse_ : nullptr);
+    moments.by_probe.resize(values_.size() * probes.count);
+    for_projected_probes(probes, [&](int first, int count) {
+      const std::vector<double> forms = quadratic_forms(problem_, values_, probe_columns_, count);
+      for (Offset i = 0; i < count_of(values_); ++i) {
+        std::copy_n(&forms[i * count], count, &moments.by_probe[i * probes.count + first]);
+        moments.trace[i] += std::accumulate(&forms[i * count], &forms[i * count] + count, 0.0) / probes.count;
+      }
+    });
+    return moments;
+  }
+
+  std::vector<double> information(Estimator /*estimator*/, Information kind, std::span<const Index> wanted,
+                                  Probes probes) override {
+    if (kind == Information::exact) return differentiate_traces(wanted);
+    restore_factor();
+    if (kind == Information::average) {
+      return information_along(problem_, equations_, values_, wanted, fit_.weighted, probe_columns_);
+    }
+    std::vector<double> mean(wanted.size() * wanted.size(), 0);
+    Buffer<double> probe(design_.rows());
+    Buffer<double> work;
+    for_projected_probes(probes, [&](int /*first*/, int count) {
+      for (int k = 0; k < count; ++k) {
+        for (Offset row = 0; row < design_.rows(); ++row) probe[row] = probe_columns_[row * count + k];
+        const std::vector<double> sample = information_along(problem_, equations_, values_, wanted, probe, work);
+        for (std::size_t i = 0; i < mean.size(); ++i) mean[i] += sample[i] / probes.count;
+      }
+    });
+    return mean;
+  }
+
+  bool prepare_cofactors(Probes probes) override {
+    probe_columns_ = Buffer<double>();
+    if (!inverse_ready_) {
+      restore_factor();
+      inverse_ready_ = inverse_.compute(equations_);
+      if (!inverse_ready_) inverse_.estimate(equations_, probes);
+    }
+    const Datum& datum = problem_.datum;
+    datum_transform_ = datum.constraints;
+    if (datum.width > 0) {
+      restore_factor();
+      equations_.solve(datum_transform_, datum.width);
+      datum.prepare_covariance_transform(datum_transform_);
+    }
+    return inverse_ready_;
+  }
+
+  void block_cofactors(Index block, BlockCofactors& cofactors) const override {
+    inverse_.block_cofactors(block, equations_.weight(block), &datum_transform_, cofactors);
+  }
+
+  [[nodiscard]] NodeCofactors node_cofactors(Index row_node, Index column_node) const override {
+    return inverse_.node_cofactors(row_node, column_node, datum_transform_);
+  }
+
+  void solve(std::span<double> columns, int count) override {
+    restore_factor();
+    problem_.datum.transform_transposed(columns, count);
+    equations_.solve(columns, count);
+    problem_.datum.transform(columns, count);
+  }
+
+ private:
+  std::vector<double> team_sum(std::vector<double> sums) {
+    problem_.team.sum(sums);
+    return sums;
+  }
+
+  [[nodiscard]] double block_misfit(Index block) const {
+    const Offset rows = design_.rows(block);
+    const double* misclosure = &design_.misclosure[design_.row_start[block]];
+    double sum = 0;
+    for (Offset i = 0; i < rows; ++i)
+      sum += misclosure[i] * inner_product(rows, equations_.weight(block) + i * rows, misclosure);
+    return sum;
+  }
+
+  /// A small pivot can miss a large part of the network that swings freely. The Rayleigh quotient of the solution for
+  /// a random right-hand side cannot, and a second column costs the solver next to nothing.
+  void solve_and_assess() {
+    const Offset unknowns = design_.unknowns();
+    const Buffer<double>& diagonal = equations_.diagonal();
+    Buffer<double> columns(2 * unknowns);
+    Buffer<double> right_side(unknowns);
+    for (Offset k = 0; k < unknowns; ++k) {
+      columns[2 * k] = equations_.right_side()[k];
+      columns[2 * k + 1] = right_side[k] = std::sqrt(diagonal[k]) * Probes{}.uniform(k);
+    }
+    equations_.solve(columns, 2);
+    fit_.correction.resize(unknowns);
+    double energy = 0;
+    double square = 0;
+    for (Offset k = 0; k < unknowns; ++k) {
+      fit_.correction[k] = columns[2 * k];
+      energy += columns[2 * k + 1] * right_side[k];
+      square += columns[2 * k + 1] * columns[2 * k + 1] * diagonal[k];
+    }
+    if (square > 0) fit_.conditioning = std::min(fit_.conditioning, std::abs(energy) / square);
+  }
+
+  void compute_residuals() {
+    const Phase phase(problem_.progress, "residuals");
+    fit_.residual.resize(design_.rows());
+    fit_.weighted.resize(design_.rows());
+    const auto add_blocks = [&](Index begin, Index end, std::span<double> sums) {
+      for (Index block = begin; block < end; ++block) {
+        const int rows = design_.rows(block);
+        const Index first = design_.row_start[block];
+        for (Index row = first; row < first + rows; ++row) fit_.residual[row] = -design_.misclosure[row];
+        design_.add_product(block, fit_.correction.data(), 1, &fit_.residual[first]);
+        square_product(rows, 1, equations_.weight(block), &fit_.residual[first], &fit_.weighted[first]);
+        sums[0] += inner_product(rows, &fit_.residual[first], &fit_.weighted[first]);
+        sums[1] += block_misfit(block);
+      }
+    };
+    const std::vector<double> sums = team_sum(sum_in_parallel(design_.over_blocks(), 2, add_blocks));
+    fit_.vtpv = sums[0];
+    fit_.misfit = sums[1];
+  }
+
+  void refactorise(Perturbation perturbation) {
+    if (std::isnan(equations_.weigh(values_, perturbation)) || equations_.factorise() == 0) {
+      throw NoSolution("the normal equations are too ill-conditioned for second-order traces; try --vce reml");
+    }
+  }
+
+  void restore_factor() {
+    if (!factor_ready_) refactorise({});
+    factor_ready_ = true;
+  }
+
+  void compute_exactly(SelectedInverse& inverse) {
+    if (!inverse.compute(equations_)) throw InputError("this solver has no exact traces; use --traces stochastic");
+  }
+
+  void invert() {
+    if (inverse_ready_) return;
+    restore_factor();
+    compute_exactly(inverse_);
+    inverse_ready_ = true;
+  }
+
+  /// Calls action(first, count) with batches of projected probes in `probe_columns_`.
+  template <class Action>
+  void for_projected_probes(Probes probes, const Action& action) {
+    for (int first = 0; first < probes.count; first += batch_width(problem_)) {
+      const int count = std::min(batch_width(problem_), probes.count - first);
+      restore_factor();
+      draw_probes(problem_, equations_, probes, first, count, probe_columns_);
+      equations_.project(probe_columns_, count);
+      action(first, count);
+    }
+  }
+
+  /// The traces stay zero without an inverse.
+  Moments block_moments(const SelectedInverse* inverse) {
+    const Phase phase(problem_.progress, "traces");
+    const Offset count = count_of(values_);
+    const auto add_blocks = [&](Index begin, Index end, std::span<double> sums) {
+      BlockCofactors cofactors;
+      for_derivatives(problem_, values_, begin, end, [&](Index block, Offset rows, const Derivatives& derivatives) {
+        if (inverse != nullptr) inverse->block_cofactors(block, equations_.weight(block), nullptr, cofactors);
+        const double* u = &fit_.weighted[design_.row_start[block]];
+        for (Index k = 0; k < derivatives.count(); ++k) {
+          const double* matrix = derivatives.matrix(k);
+          double* sum = &sums[Offset{3} * derivatives.component(k)];
+          for (Offset i = 0; i < rows; ++i) sum[0] += u[i] * inner_product(rows, matrix + i * rows, u);
+          if (inverse != nullptr) sum[1] += inner_product(rows * rows, cofactors.projector.data(), matrix);
+          sum[2] += inner_product(rows * rows, equations_.weight(block), matrix);
+        }
+      });
+    };
+    const std::vector<double> sums = team_sum(sum_in_parallel(design_.over_blocks(), 3 * count, add_blocks));
+    Moments moments;
+    for (Offset i = 0; i < count; ++i) {
+      moments.quadratic.push_back(sums[3 * i]);
+      moments.trace.push_back(sums[3 * i + 1]);
+      moments.capacity.push_back(sums[3 * i + 2]);
+    }
+    return moments;
+  }
+
+  /// Per component, the largest norm of PVᵢ over the blocks: how fast it changes Σ.
+  std::vector<double> largest_rates() {
+    const Phase phase(problem_.progress, "traces");
+    const auto scan_blocks = [&](Index begin, Index end, std::span<double> rates) {
+      std::vector<double> scratch;
+      for_derivatives(problem_, values_, begin, end, [&](Index block, int rows, const Derivatives& derivatives) {
+        for (Index k = 0; k < derivatives.count(); ++k) {
+          double* product = zeroed(scratch, Offset{rows} * rows);
+          square_product(rows, rows, equations_.weight(block), derivatives.matrix(k), product);
+          double square = 0;
+          for (Offset i = 0; i < rows; ++i) {
+            for (Offset j = 0; j < rows; ++j) square += product[i * rows + j] * product[j * rows + i];
+          }
+          rates[derivatives.component(k)] = std::max(rates[derivatives.component(k)], std::sqrt(square / rows));
+        }
+      });
+    };
+    std::vector<double> rates = max_in_parallel(design_.over_blocks(), count_of(values_), scan_blocks);
+    problem_.team.maximum(rates);
+    return rates;
+  }
+
+  /// Sᵢⱼ is minus the derivative of tᵢ along Σ + εVⱼ.
+  std::vector<double> differentiate_traces(std::span<const Index> wanted) {
+    const Offset size = count_of(wanted);
+    const std::vector<double> rates = largest_rates();
+    // Where Σ = Σⱼ wⱼVⱼ, Σⱼ wⱼSᵢⱼ = tᵢ. With symmetry that saves the direction of the component with the largest share.
+    const auto share = [&](Offset j) {
+      return values_[wanted[j]] / problem_.covariance.components()[wanted[j]].degree;
+    };
+    Offset spared = no_index;
+    std::vector<double> traces;
+    if (problem_.covariance.homogeneous() && size == count_of(values_)) {
+      invert();
+      traces = block_moments(&inverse_).trace;
+      spared = 0;
+      for (Offset j = 1; j < size; ++j) {
+        if (share(j) * traces[wanted[j]] > share(spared) * traces[wanted[spared]]) spared = j;
+      }
+    }
+
+    std::vector<double> information(size * size, 0);
+    SelectedInverse perturbed(problem_);
+    for (Offset j = 0; j < size; ++j) {
+      if (j == spared || rates[wanted[j]] == 0) continue;
+      const double step = relative_step / rates[wanted[j]];
+      for (const double sign : {1.0, -1.0}) {
+        factor_ready_ = false;
+        refactorise({wanted[j], sign * step});
+        compute_exactly(perturbed);
+        const std::vector<double> moved = block_moments(&perturbed).trace;
+        for (Offset i = 0; i < size; ++i) {
+          const double half = -sign * moved[wanted[i]] / (2 * step) * (i == spared ? 1 : 0.5);
+          information[i * size + j] += half;
+          information[j * size + i] += half;
+        }
+      }
+    }
+    if (!factor_ready_) static_cast<void>(equations_.weigh(values_));
+    if (spared != no_index) {
+      double rest = traces[wanted[spared]];
+      for (Offset j = 0; j < size; ++j) rest -= share(j) * information[spared * size + j];
+      information[spared * size + spared] = rest / share(spared);
+    }
+    return information;
+  }
+
+  Problem problem_;
+  const Design& design_;
+  NormalEquations equations_;
+  SelectedInverse inverse_;
+  FactorSize size_;
+  std::vector<double> values_;
+  Fit fit_;
+  bool factor_ready_ = false;   ///< for `values_`; differentiation leaves another matrix's factor behind
+  bool inverse_ready_ = false;  ///< exactly, for `values_`
+  Buffer<double> probe_columns_;
+  Buffer<double> datum_transform_;
+};
+
+}  // namespace
+
+std::unique_ptr<LeastSquares> make_sparse_least_squares(const Problem& problem, std::span<const NodePlace> places) {
+  return std::make_unique<SparseLeastSquares>(problem, places);
+}
+
+}  // namespace trigpoint
