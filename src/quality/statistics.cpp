@@ -1,0 +1,119 @@
+#include "quality/statistics.hpp"
+
+#include "quality/distributions.hpp"
+#include "quality/ellipse.hpp"
+
+namespace trigpoint {
+namespace {
+
+/// Below this redundancy the χ² bounds span hundreds of decades and test nothing.
+constexpr double least_redundancy = 0.1;
+
+/// The sums behind Young's statistic. They run from the first value, so that a common offset costs no digits.
+class Series {
+ public:
+  void add(double value) {
+    if (count_++ == 0) first_ = value;
+    value -= first_;
+    sum_ += value;
+    squares_ += value * value;
+    steps_ += (value - last_) * (value - last_);
+    last_ = value;
+  }
+
+  [[nodiscard]] RandomnessTest test(double confidence) const {
+    if (count_ < 3) return {};
+    const double scatter = squares_ - sum_ * sum_ / count_;
+    if (!(scatter > 0)) return {};
+    const double statistic = steps_ / (2 * scatter);
+    const double critical = young_critical(1 - confidence, count_);
+    return {statistic, critical, !(statistic < critical)};
+  }
+
+ private:
+  Index count_ = 0;
+  double first_ = 0;
+  double last_ = 0;
+  double sum_ = 0;
+  double squares_ = 0;
+  double steps_ = 0;
+};
+
+struct GroupSums {
+  Index rows = 0;
+  Index angular_rows = 0;
+  double redundancy = 0;
+  Series residuals;
+};
+
+/// The three residuals of a vector are correlated, so it enters the series once, by its vertical one.
+double serial_residual(const Network& network, const Results& results, const Observation& observation) {
+  const double* residual = &results.rows.residual[observation.row];
+  if (observation.rows() == 1) return residual[0];
+  if (network.frame == Frame::local) return residual[2];
+  const Vec3& position = results.points.position[observation.from];
+  return dot(position, {residual[0], residual[1], residual[2]}) / norm(position);
+}
+
+std::vector<GroupSums> sum_groups(const Network& network, const Results& results) {
+  std::vector<GroupSums> groups(network.groups.size());
+  if (results.rows.redundancy.empty()) return groups;
+  for (const Observation& observation : network.observations) {
+    const double* redundancy = &results.rows.redundancy[observation.row];
+    if (std::isnan(*redundancy)) continue;
+    GroupSums& sums = groups[observation.group];
+    sums.rows += observation.rows();
+    if (info(observation.type).angular) ++sums.angular_rows;
+    for (int k = 0; k < observation.rows(); ++k) sums.redundancy += redundancy[k];
+    sums.residuals.add(serial_residual(network, results, observation));
+  }
+  return groups;
+}
+
+double mean_position_error(const PointResults& points) {
+  double sum = 0;
+  Index count = 0;
+  for (const Covariance3& covariance : points.covariance) {
+    const double error = position_error(covariance);
+    if (!(error > 0)) continue;
+    sum += error;
+    ++count;
+  }
+  return count > 0 ? sum / count : missing;
+}
+
+}  // namespace
+
+GlobalTest global_test(double vtpv, double redundancy, double confidence) {
+  if (!(redundancy >= least_redundancy)) return {vtpv, redundancy};
+  const double lower = chi_squared_critical((1 + confidence) / 2, redundancy);
+  const double upper = chi_squared_critical((1 - confidence) / 2, redundancy);
+  return {vtpv, redundancy, lower, upper, vtpv >= lower && vtpv <= upper, vtpv / upper, vtpv / lower};
+}
+
+void compute_statistics(const Network& network, const Options& options, Results& results,
+                        std::span<const double> group_vtpv) {
+  Statistics& statistics = results.statistics;
+  statistics.confidence = options.confidence;
+  statistics.global = global_test(results.vtpv, results.dof, options.confidence);
+
+  const std::vector<GroupSums> groups = sum_groups(network, results);
+  statistics.groups.clear();
+  for (std::size_t group = 0; group < groups.size(); ++group) {
+    const GroupSums& sums = groups[group];
+    const bool one_unit = sums.angular_rows == 0 || sums.angular_rows == sums.rows;
+    const bool testable = one_unit && sums.redundancy >= least_redundancy;
+    statistics.groups.push_back({network.groups[group].name, sums.rows,
+                                 global_test(group_vtpv[group], sums.redundancy, options.confidence),
+                                 testable ? sums.residuals.test(options.confidence) : RandomnessTest{}});
+  }
+
+  const double alpha = 1 - options.confidence;
+  const bool estimated = results.sigma_used == SigmaUsed::aposteriori && results.dof > 0;
+  statistics.interval_factor = estimated ? student_critical(alpha / 2, results.dof) : normal_critical(alpha / 2);
+  statistics.ellipse_factor =
+      std::sqrt(estimated ? 2 * fisher_critical(alpha, 2, results.dof) : chi_squared_critical(alpha, 2));
+  statistics.mean_position_error = mean_position_error(results.points);
+}
+
+}  // namespace trigpoint

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <compare>
+#include <vector>
+
+#include "simulate/random.hpp"
+#include "simulate/simulate.hpp"
+
+namespace trigpoint {
+
+/// Where a simulated survey's points lie and which are joined.
+struct Layout {
+  /// Metres from the middle.
+  struct Site {
+    double east;
+    double north;
+  };
+
+  struct Line {
+    Index from;
+    Index to;
+    Index trip;  ///< consecutive lines with one number are measured together, and fall into one group
+
+    auto operator<=>(const Line&) const = default;
+  };
+
+  std::vector<Site> sites;
+  std::vector<Line> lines;
+};
+
+/// `spacing` is the mean distance between neighbours, in metres.
+Layout grid_layout(const SimulationSpec& spec, double spacing, Random& random);
+Layout country_layout(const SimulationSpec& spec, double spacing, Random& random);
+
+/// The edges of the Delaunay triangulation, sorted, each with from < to and `from` as its trip. Sites must be a metre
+/// apart.
+std::vector<Layout::Line> triangulate(const std::vector<Layout::Site>& sites);
+
+}  // namespace trigpoint
