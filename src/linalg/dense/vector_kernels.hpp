@@ -93,8 +93,9 @@ class VectorKernels {
   }
 
   /// A product of `Vectors` vectors by `Width` columns, held in registers. If `Ragged`, the last vector is not full.
+  /// Meanwhile it fetches one cache line from each column of `ahead`.
   template <Index Vectors, Index Width, bool Ragged>
-  static void multiply_tile(const Product& p) {
+  static void multiply_tile(const Product& p, Matrix ahead) {
     const Index last = p.rows - (Vectors - 1) * lanes;
     const auto load = [last](const double* column, Index v) __attribute__((always_inline)) {
       return Ragged && v == Vectors - 1 ? Simd::load(column + v * lanes, last) : Simd::load(column + v * lanes);
@@ -103,6 +104,8 @@ class VectorKernels {
     const double* a = p.a.data;
     const double* b = p.b.data;
     for (Index l = p.depth; l > 0; --l, a += p.a.stride, b += p.b.row_step) {
+      __builtin_prefetch(ahead.data, 0, 2);
+      ahead.data += ahead.stride;
       Vector column[Vectors];
 #pragma GCC unroll 4
       for (Index v = 0; v < Vectors; ++v) column[v] = load(a, v);
@@ -131,25 +134,36 @@ class VectorKernels {
 
   /// Picks the tile of the product's size.
   template <Index Vectors, Index Width>
-  [[gnu::always_inline]] static void multiply_fitted(const Product& p) {
+  [[gnu::always_inline]] static void multiply_fitted(const Product& p, Matrix ahead) {
     if constexpr (Vectors > 1) {
-      if (p.rows <= (Vectors - 1) * lanes) return multiply_fitted<Vectors - 1, Width>(p);
+      if (p.rows <= (Vectors - 1) * lanes) return multiply_fitted<Vectors - 1, Width>(p, ahead);
     }
-    multiply_narrowed<Vectors, Width>(p);
+    multiply_narrowed<Vectors, Width>(p, ahead);
   }
 
   template <Index Vectors, Index Width>
-  [[gnu::always_inline]] static void multiply_narrowed(const Product& p) {
+  [[gnu::always_inline]] static void multiply_narrowed(const Product& p, Matrix ahead) {
     if constexpr (Width > 1) {
-      if (p.columns < Width) return multiply_narrowed<Vectors, Width - 1>(p);
+      if (p.columns < Width) return multiply_narrowed<Vectors, Width - 1>(p, ahead);
     }
-    if (p.rows % lanes == 0) return multiply_tile<Vectors, Width, false>(p);
-    multiply_tile<Vectors, Width, true>(p);
+    if (p.rows % lanes == 0) return multiply_tile<Vectors, Width, false>(p, ahead);
+    multiply_tile<Vectors, Width, true>(p, ahead);
   }
 
   [[gnu::always_inline]] static void prefetch(Index rows, Index columns, Matrix matrix) {
     for (Index j = 0; j < columns; ++j) {
       for (Index i = 0; i < rows; i += doubles_per_line) __builtin_prefetch(matrix.at(i, j), 0, 2);
+    }
+  }
+
+  static void pack(Index rows, Index depth, Matrix source, double* strip) {
+    for (Index l = 0; l < depth; ++l, strip += tile_height) {
+      if (rows < tile_height) {
+        copy(rows, source.at(0, l), strip);
+        continue;
+      }
+#pragma GCC unroll 4
+      for (Index i = 0; i < tile_height; i += lanes) Simd::store(strip + i, Simd::load(source.at(i, l)));
     }
   }
 
@@ -163,18 +177,15 @@ class VectorKernels {
       const Index columns = smaller(p.columns, i + tile.rows + p.band);
       if (columns <= 0) continue;
       tile.a = pack_a ? Matrix{strip, tile_height} : p.a.from(i, 0);
-      for (Index l = 0; pack_a && l < p.depth; ++l) copy(tile.rows, p.a.at(i, l), tile.a.at(0, l));
-      const Index next_rows = pack_a ? smaller(tile_height, p.rows - i - tile.rows) : 0;
-      const Index share = pack_a ? p.depth * tile_width / columns + 1 : 0;
-      for (Index j = 0, l = 0; j < columns; j += tile_width, l += share) {
+      if (pack_a) pack(tile.rows, p.depth, p.a.from(i, 0), strip);
+      for (Index j = 0, row_ahead = i + tile_height; j < columns; j += tile_width) {
         tile.columns = smaller(tile_width, columns - j);
         tile.b = packed_b ? Strided{packed_b + Offset{j} * p.depth, tile_width, 1} : p.b.from(0, j);
         tile.c = p.c.from(i, j);
-        if (pack_a) {
-          prefetch(next_rows, smaller(share, p.depth - l), p.a.from(i + tile.rows, l));
-          prefetch(tile.rows, tile.columns, tile.c);
-        }
-        multiply_fitted<tile_vectors, tile_width>(tile);
+        if (pack_a) prefetch(tile.rows, tile.columns, tile.c);
+        const bool more = row_ahead < smaller(p.rows, i + 2 * tile_height + 1);
+        multiply_fitted<tile_vectors, tile_width>(tile, more ? p.a.from(row_ahead, 0) : Matrix{strip, 0});
+        row_ahead += doubles_per_line;
       }
     }
   }

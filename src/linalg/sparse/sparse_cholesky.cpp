@@ -40,6 +40,17 @@ Offset lay_out_panels(Factor& factor) {
   return end;
 }
 
+/// What one thread needs for subdomains: a stack of a few fronts, CHOLMOD's arrays and the BLAS's buffer.
+Offset scratch_bytes(const Factor& factor) {
+  constexpr Offset fronts = 5;
+  constexpr Offset least = Offset{1} << 20;
+  Index rows = 0;
+  for (const Task& task : factor.schedule.tasks) {
+    if (task.subdomain) rows = std::max(rows, factor.structure.supernodes[task.root].rows());
+  }
+  return least + fronts * front_area(rows) * Offset{sizeof(double)};
+}
+
 FactorSize predict_size(const Factor& factor, Offset panel_values, const std::string& ordering) {
   const Structure& structure = factor.structure;
   FactorSize size{ordering};
@@ -51,7 +62,7 @@ FactorSize predict_size(const Factor& factor, Offset panel_values, const std::st
     size.flops += ordering::factorisation_flops(supernode.columns, supernode.below);
     bytes += sizeof(Supernode) + supernode.runs.capacity() * sizeof(dense::Run);
   }
-  size.bytes = static_cast<Offset>(bytes);
+  size.bytes = static_cast<Offset>(bytes) + thread_count() * scratch_bytes(factor);
   return size;
 }
 

@@ -1,0 +1,138 @@
+#include <gtest/gtest.h>
+
+#include "linalg/blas.hpp"
+#include "linalg/dense/kernels.hpp"
+#include "linalg/matrices.hpp"
+
+namespace trigpoint::testing {
+namespace {
+
+using dense::InstructionSet;
+
+/// Random numbers with a margin of rows, in which a stray write shows.
+struct Sample {
+  Sample(Index rows, Index columns, unsigned seed)
+      : stride(rows + 3), numbers(random_numbers(stride * columns, seed)) {}
+
+  double& operator()(Index i, Index j) { return numbers[i + j * stride]; }
+  dense::Matrix matrix() { return {numbers.data(), stride}; }
+
+  Offset stride;
+  std::vector<double> numbers;
+};
+
+class Kernels : public ::testing::TestWithParam<InstructionSet> {
+ protected:
+  void SetUp() override {
+    if (!kernels) GTEST_SKIP() << "this processor lacks the instructions";
+  }
+
+  void check_product(Index rows, Index columns, Index depth, unsigned variant) const {
+    const bool turned = (variant & 1) != 0;
+    const bool overwrite = (variant & 2) != 0;
+    const Index band = (variant & 4) != 0 ? 0 : dense::Product::whole;
+    Sample a(rows, depth, 1);
+    Sample b(turned ? columns : depth, turned ? depth : columns, 2);
+    Sample c(rows, columns, 3);
+    Sample expected = c;
+    blas::gemm(blas::Op::plain, turned ? blas::Op::transposed : blas::Op::plain, rows, columns, depth, -1,
+               a.numbers.data(), rows + 3, b.numbers.data(), static_cast<int>(b.stride), overwrite ? 0 : 1,
+               expected.numbers.data(), rows + 3);
+    kernels->subtract_product({rows, columns, depth, a.matrix(), turned ? transposed(b.matrix()) : plain(b.matrix()),
+                               c.matrix(), overwrite, band});
+    for (Index j = 0; j < columns; ++j) {
+      for (Index i = 0; i < std::min(rows, j - band); ++i) expected(i, j) = c(i, j);
+    }
+    ASSERT_LT(largest_difference(c.numbers, expected.numbers), 1e-14)
+        << rows << " x " << columns << " x " << depth << ", variant " << variant;
+  }
+
+  const dense::Kernels* kernels = dense::kernels_for(GetParam());
+};
+
+TEST_P(Kernels, ProductOfEveryTile) {
+  for (Index rows = 1; rows <= 26; ++rows) {
+    for (Index columns = 1; columns <= 9; ++columns)
+      check_product(rows, columns, (rows + columns) % 5, rows + 3 * columns);
+  }
+}
+
+TEST_P(Kernels, ProductOfSeveralSlices) {
+  for (unsigned variant = 0; variant < 8; ++variant) check_product(211, 203, 131, variant);
+}
+
+TEST_P(Kernels, Substitution) {
+  for (const Index rows : {1, 7, 8, 29}) {
+    for (Index columns = 1; columns <= 19; ++columns) {
+      Sample factor(columns, columns, 1);
+      for (Index j = 0; j < columns; ++j) factor(j, j) += 4;
+      Sample x(rows, columns, 2);
+      Sample expected = x;
+      blas::trsm(blas::Side::right, blas::Op::transposed, rows, columns, factor.numbers.data(), columns + 3,
+                 expected.numbers.data(), rows + 3);
+      kernels->substitute(rows, columns, x.matrix(), transposed(factor.matrix()));
+      ASSERT_LT(largest_difference(x.numbers, expected.numbers), 1e-14) << rows << " x " << columns;
+    }
+  }
+}
+
+TEST_P(Kernels, Transposition) {
+  for (Index rows = 1; rows <= 17; ++rows) {
+    for (Index columns = 1; columns <= 17; ++columns) {
+      Sample source(rows, columns, 1);
+      Sample target(columns, rows, 2);
+      Sample expected = target;
+      for (Index k = 0; k < rows * columns; ++k) expected(k / rows, k % rows) = source(k % rows, k / rows);
+      kernels->transpose(rows, columns, source.matrix(), target.matrix());
+      ASSERT_EQ(target.numbers, expected.numbers);
+    }
+  }
+}
+
+TEST_P(Kernels, GatherAndScatter) {
+  const dense::Run runs[] = {{0, 2, 1}, {1, 5, 8}, {9, 14, 19}, {28, 40, 3}};
+  std::vector<Index> place;
+  for (const dense::Run& run : runs) {
+    for (Index k = 0; k < run.length; ++k) place.push_back(run.large + k);
+  }
+  Sample large(43, 43, 1);
+  Sample small(31, 31, 2);
+  Sample gathered = small;
+  Sample scattered = large;
+  for (Index j = 3; j < 30; ++j) {
+    for (Index i = 0; i < 31; ++i) gathered(i, j) = large(place[i], place[j]);
+    for (Index i = j; i < 31; ++i) scattered(place[i] - 6, place[j] - 6) += gathered(i, j);
+  }
+  kernels->gather({runs, runs + 4}, 3, 30, large.matrix(), small.matrix());
+  EXPECT_EQ(small.numbers, gathered.numbers);
+  kernels->scatter_add({runs, runs + 4}, 3, 30, small.matrix(), large.matrix(), 6);
+  EXPECT_EQ(large.numbers, scattered.numbers);
+}
+
+INSTANTIATE_TEST_SUITE_P(Each, Kernels,
+                         ::testing::Values(InstructionSet::portable, InstructionSet::avx2, InstructionSet::avx512));
+
+TEST(Blas, FactorisesAndInverts) {
+  std::vector<double> a{4, 2, -99, 10};
+  ASSERT_TRUE(blas::potrf(2, a.data(), 2));
+  EXPECT_EQ(a, (std::vector<double>{2, 1, -99, 3}));
+  blas::potri(2, a.data(), 2);
+  EXPECT_LT(largest_difference(a, {10.0 / 36, -2.0 / 36, -2.0 / 36, 4.0 / 36}), 1e-15);
+  for (std::vector<double> bad : {std::vector<double>{1, 2, 0, 1}, {1, NAN, 0, 1}, {INFINITY, 0, 0, 1}}) {
+    EXPECT_FALSE(blas::potrf(2, bad.data(), 2));
+  }
+  EXPECT_TRUE(blas::potrf(0, nullptr, 0));
+}
+
+TEST(Blas, SymmetricProductsUseTheLowerTriangle) {
+  const std::vector<double> a{1, 2, 3, 4};
+  std::vector<double> c{1, 1, -99, 1};
+  blas::syrk(blas::Op::transposed, 2, 2, 1, a.data(), 2, 2, c.data(), 2);
+  EXPECT_EQ(c, (std::vector<double>{7, 13, -99, 27}));
+  std::vector<double> product(2);
+  blas::symm(blas::Side::left, 2, 1, 1, c.data(), 2, a.data(), 2, 0, product.data(), 2);
+  EXPECT_EQ(product, (std::vector<double>{33, 67}));
+}
+
+}  // namespace
+}  // namespace trigpoint::testing

@@ -1,0 +1,141 @@
+#include "linalg/ordering/ordering.hpp"
+
+#include <gtest/gtest.h>
+
+#include <numeric>
+#include <set>
+
+#include "linalg/matrices.hpp"
+#include "linalg/ordering/core_graph.hpp"
+#include "linalg/ordering/library_orderings.hpp"
+#include "linalg/ordering/separator.hpp"
+
+namespace trigpoint::testing {
+namespace {
+
+using namespace ordering;
+
+/// The flops of our order, as a multiple of those of METIS's.
+double work_against_metis(const Shape& shape) {
+  const BlockPattern pattern = shape.pattern();
+  const Graph graph = graph_of(pattern);
+  return order_nodes(pattern, shape.places).flops / eliminate(pattern, graph, metis_ordering(graph), "").flops;
+}
+
+TEST(Ordering, TreeAndCountsMatchEliminationByHand) {
+  for (Index seed = 1; seed <= 20; ++seed) {
+    const Shape shape = Shape().tangle(10 * seed, 5 * seed * (1 + seed % 6), seed);
+    const EliminationTree tree = order_nodes(shape.pattern(), shape.places);
+    ASSERT_EQ(std::set<Index>(tree.node.begin(), tree.node.end()).size(), shape.sizes.size());
+    const std::vector<Index> position = positions_in(tree.node);
+    std::vector<std::set<Index>> later(position.size());
+    for (const auto& [a, b] : shape.edges) {
+      if (a != b) later[std::min(position[a], position[b])].insert(std::max(position[a], position[b]));
+    }
+    for (Index k = 0; k < count_of(later); ++k) {
+      Index below = 0;
+      for (const Index row : later[k]) below += shape.sizes[tree.node[row]];
+      ASSERT_EQ(tree.below[k], below);
+      ASSERT_EQ(tree.parent[k], later[k].empty() ? no_index : *later[k].begin());
+      if (!later[k].empty()) later[tree.parent[k]].insert(std::next(later[k].begin()), later[k].end());
+    }
+  }
+}
+
+TEST(Ordering, MeshesAreAsGoodAsWithMetis) {
+  EXPECT_LT(work_against_metis(Shape().grid(90, 90, 3)), 1.15);
+  EXPECT_LT(work_against_metis(Shape().grid(90, 90, 1).unplaced()), 1.25);
+  EXPECT_LT(work_against_metis(Shape().grid(90, 90, 1).unplaced(4)), 1.25);
+  EXPECT_LT(work_against_metis(Shape().grid(90, 90, 1).hub(1, 1).hub(23, 1, {45, 45, 0})), 1.25);
+}
+
+TEST(Ordering, FollowsAMeshAroundTheGlobeAndIgnoresAStrayPoint) {
+  Shape shape = Shape().grid(120, 60, 3);
+  for (NodePlace& place : shape.places) {
+    const double longitude = place[0] / 20;
+    const double latitude = (place[1] - 30) / 25;
+    place = {6e6 * std::cos(latitude) * std::cos(longitude), 6e6 * std::cos(latitude) * std::sin(longitude),
+             6e6 * std::sin(latitude)};
+  }
+  shape.places[1234] = {1e11, -1e11, 0};
+  EXPECT_LT(work_against_metis(shape), 1.5);
+}
+
+TEST(Ordering, WrongPlacesFallBackOnTheGraph) {
+  Shape shape = Shape().grid(70, 70, 3);
+  std::shuffle(shape.places.begin(), shape.places.end(), std::mt19937(1));
+  EXPECT_NE(order_nodes(shape.pattern(), shape.places).ordering, "nested dissection");
+  EXPECT_LT(work_against_metis(shape), 2);
+}
+
+TEST(Ordering, CoreKeepsOnlyJunctions) {
+  Shape shape = Shape().clique(4, 1).clique(4, 1);
+  const auto line = [&](Index from, Index inner_nodes, Index to) {
+    for (Index k = 0; k < inner_nodes; ++k) from = shape.edges.emplace_back(from, shape.add(1)).second;
+    if (to != no_index) shape.edges.emplace_back(from, to);
+  };
+  line(0, 5, 4);
+  line(0, 1, 4);
+  line(1, 3, 2);
+  line(3, 4, 3);
+  line(9, 6, no_index);
+  const Index ring = shape.add(1);
+  line(ring, 7, ring);
+  const CoreGraph core = core_of(graph_of(shape.pattern()));
+  EXPECT_EQ(core.node, (std::vector<Index>{0, 1, 2, 3, 4, 5, 6, 7}));
+  EXPECT_EQ(core.first.size(), shape.sizes.size() - 8);
+  EXPECT_EQ(core.graph.adjacent.size(), 2U * (6 + 6 + 1));
+  EXPECT_EQ(core.graph.neighbours(0).back(), 4);
+}
+
+void expect_separates(const Graph& graph, const Cut& cut) {
+  std::array<Index, 3> count{};
+  for (Index node = 0; node < graph.nodes(); ++node) {
+    ++count[cut.side[node]];
+    for (const Index other : graph.neighbours(node)) {
+      ASSERT_FALSE(cut.side[node] == left_side && cut.side[other] == right_side);
+    }
+  }
+  EXPECT_EQ(count, cut.count);
+}
+
+TEST(Ordering, RefinementFindsTheShortestSeparatorNearARaggedOne) {
+  constexpr Index width = 200;
+  constexpr Index height = 20;
+  const Shape shape = Shape().grid(width, height, 1);
+  const Graph graph = graph_of(shape.pattern());
+  for (unsigned seed = 1; seed <= 10; ++seed) {
+    const std::vector<double> noise = random_numbers(graph.nodes(), seed);
+    std::vector<Point> points;
+    for (Index node = 0; node < graph.nodes(); ++node) {
+      points.push_back({static_cast<float>(shape.places[node][0] + 2 * noise[node]), 0, 0});
+    }
+    Cut cut = straight_cut(graph, points).value();
+    expect_separates(graph, cut);
+    ASSERT_GT(cut.count[separator], height);
+    EXPECT_TRUE(refine_cut(graph, 8, cut));
+    expect_separates(graph, cut);
+    EXPECT_EQ(cut.count[separator], height);
+    EXPECT_FALSE(refine_cut(graph, 8, cut));
+  }
+}
+
+TEST(Ordering, CutsOfRandomGraphsSeparate) {
+  for (unsigned seed = 1; seed <= 40; ++seed) {
+    const Shape shape = Shape().tangle(300, 200 + 10 * seed, seed).hub(9, 1, {50, 50, 50});
+    const Graph graph = graph_of(shape.pattern());
+    std::vector<Point> points;
+    for (const NodePlace& place : shape.places) {
+      points.push_back({static_cast<float>(place[0]), static_cast<float>(place[1]), static_cast<float>(place[2])});
+    }
+    Cut cut = straight_cut(graph, points).value();
+    expect_separates(graph, cut);
+    for (const Index depth : {1, 2, 8}) {
+      refine_cut(graph, depth, cut);
+      expect_separates(graph, cut);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace trigpoint::testing
