@@ -4,7 +4,7 @@ find_package(nlohmann_json REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${sources})
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(test_support PUBLIC trigpoint trigpoint_internal GTest::gtest_main nlohmann_json::nlohmann_json)
+target_link_libraries(test_support PUBLIC trigpoint trigpoint_internal GTest::gtest_main GTest::gmock nlohmann_json::nlohmann_json)
 set_source_files_properties(support/files.cpp PROPERTIES COMPILE_DEFINITIONS
   "SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";COMMAND_PATH=\"$<TARGET_FILE:trigpoint_command>\"")
 

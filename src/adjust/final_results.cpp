@@ -1,0 +1,235 @@
+#include "adjust/final_results.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "adjust/joint_covariance.hpp"
+#include "adjust/reliability.hpp"
+#include "linalg/threads.hpp"
+#include "network/name_list.hpp"
+#include "quality/statistics.hpp"
+#include "vce/component_report.hpp"
+
+namespace trigpoint {
+namespace {
+
+/// Up to this size a network's whole covariance is stored unasked.
+constexpr Index small_network_points = 100;
+
+Covariance3 local_covariance(const NetworkProblem& problem, Index point, Mat3 covariance) {
+  const Network& network = problem.context().network;
+  const Unknowns& unknowns = problem.unknowns();
+  if (network.frame == Frame::ellipsoidal && unknowns.free_axes(point) != 0) {
+    Mat3 axes = network.ellipsoid.local_axes_at(problem.coordinates().positions[point]);
+    for (int axis = 0; axis < 3 && unknowns.moves_along_local_axes(point); ++axis) {
+      if ((unknowns.free_axes(point) >> axis & 1) == 0) axes[axis] = {};
+    }
+    covariance = axes * covariance * transposed(axes);
+  }
+  // A coordinate that carries the datum alone has a variance of zero, give or take rounding.
+  return {std::max(covariance[0][0], 0.0),
+          covariance[1][0],
+          std::max(covariance[1][1], 0.0),
+          covariance[2][0],
+          covariance[2][1],
+          std::max(covariance[2][2], 0.0)};
+}
+
+void report_points(const NetworkProblem& problem, double variance_scale, Results& results) {
+  const Network& network = problem.context().network;
+  PointResults& points = results.points;
+  const Index count = count_of(network.points);
+  points.position.resize(count);
+  points.covariance.resize(count);
+  points.used_axes.resize(count);
+  in_parallel({count, count}, [&](Index begin, Index end) {
+    for (Index point = begin; point < end; ++point) {
+      const unsigned used = problem.unknowns().used_axes(point);
+      for (int axis = 0; axis < 3; ++axis) {
+        const bool touched = network.frame == Frame::local ? (used >> axis & 1) != 0 : used != 0;
+        points.position[point][axis] =
+            (touched ? problem.coordinates().positions[point] : network.points[point].position)[axis];
+      }
+      points.used_axes[point] = static_cast<std::uint8_t>(used);
+      points.covariance[point] = local_covariance(problem, point, position_cofactors(problem, point, point));
+      for (double& element : points.covariance[point]) element *= variance_scale;
+    }
+  });
+}
+
+void report_joint_covariance(const NetworkProblem& problem, double variance_scale, Results& results) {
+  const Network& network = problem.context().network;
+  std::vector<Index> chosen = find_points(network, problem.context().options.covariance_points);
+  if (chosen.empty() && count_of(network.points) <= small_network_points) {
+    for (Index point = 0; point < count_of(network.points); ++point) {
+      if (problem.unknowns().used_axes(point) != 0) chosen.push_back(point);
+    }
+  }
+  results.joint = solve_joint_covariance(problem, chosen, variance_scale);
+  const Offset size = Offset{3} * count_of(chosen);
+  for (Offset k = 0; k < count_of(chosen) && results.covariance_error > 0; ++k) {
+    Mat3 exact{};
+    for (int i = 0; i < 3; ++i) std::copy_n(&results.joint.matrix[(3 * k + i) * size + 3 * k], 3, exact[i].begin());
+    results.points.covariance[chosen[k]] = local_covariance(problem, chosen[k], exact);
+  }
+}
+
+void report_parameters(const NetworkProblem& problem, double variance_scale, Results& results) {
+  const Unknowns& unknowns = problem.unknowns();
+  for (Index auxiliary = 0; auxiliary < unknowns.auxiliary_count(); ++auxiliary) {
+    const Index node = unknowns.auxiliary_node(auxiliary);
+    if (node == no_index) continue;
+    const Auxiliary kind = unknowns.kind_of(auxiliary);
+    double value = problem.coordinates().auxiliaries[auxiliary];
+    if (kind == Auxiliary::orientation) value -= 2 * pi * std::floor(value / (2 * pi));
+    const char* unit = kind == Auxiliary::orientation ? "rad" : kind == Auxiliary::constant ? "m" : "1";
+    results.parameters.push_back(
+        {unknowns.owner_of(auxiliary), std::string(name_of(kind)), unit, value,
+         std::sqrt(std::max(problem.solver().node_cofactors(node, node)[0], 0.0) * variance_scale)});
+  }
+}
+
+void scale_observations(double variance_scale, Results& results) {
+  if (variance_scale == 1) return;
+  RowResults& rows = results.rows;
+  const double scale = std::sqrt(variance_scale);
+  for (Buffer<double>* column :
+       {&rows.sd_observed, &rows.sd_adjusted, &rows.sd_residual, &rows.mdb, &rows.mdb_effect}) {
+    for (double& value : *column) value *= scale;
+  }
+  for (Covariance2& relative : results.per_observation.relative) relative = variance_scale * relative;
+}
+
+void report_rejections(const NetworkProblem& problem, const RunState& state, Results& results) {
+  const Network& network = problem.context().network;
+  const Selection& selection = problem.selection();
+  results.rejected = selection.rejected;
+  results.dropped_points = selection.dropped_points;
+  results.snooping_passes = state.snooping.passes;
+  Index doubtful = 0;
+  for (Rejection& rejection : results.rejected) {
+    const Observation& observation = network.observations[rejection.observation];
+    std::fill_n(&results.rows.w[observation.row], observation.rows(), missing);
+    results.per_observation.vector_test[rejection.observation] = missing;
+    // A rival that had to go as well was a blunder of its own.
+    Index& rival = rejection.inseparable_from;
+    if (rival != no_index && selection.in_use[rival] == 0) rival = no_index;
+    if (rival == no_index) continue;
+    rejection.reason += "; it cannot be told apart from " + network.describe(network.observations[rival]);
+    ++doubtful;
+  }
+  Progress& progress = problem.context().progress;
+  if (doubtful > 0) {
+    progress.warn(
+        fmt::format("{} of the {} observations removed as blunders cannot be told apart from another; the "
+                    "list of rejected observations names both",
+                    doubtful, state.snooping.removed.size()));
+  }
+  std::vector<std::string> kept;
+  for (const Index index : state.snooping.indispensable) kept.push_back(network.describe(network.observations[index]));
+  if (!kept.empty()) progress.warn("kept despite a failed test, because the network needs them: " + name_list(kept));
+
+  for (Index index = 0; index < count_of(network.observations) && !state.huber.inflation.empty(); ++index) {
+    const double* inflation = &state.huber.inflation[network.observations[index].row];
+    results.per_observation.robust_weight.push_back(
+        1 / *std::max_element(inflation, inflation + network.observations[index].rows()));
+  }
+}
+
+/// Linearises anew: the misclosures at the adjusted coordinates must be the residuals, negated.
+ClosingChecks closing_checks(NetworkProblem& problem, const Fit& fit, const RowResults& rows) {
+  problem.linearise();
+  const Design& design = problem.design();
+  std::vector<double> largest =
+      max_in_parallel({design.rows(), design.rows() / 8}, 1, [&](Index begin, Index end, auto gap) {
+        for (Index row = begin; row < end; ++row) {
+          if (design.active[row] == 0) continue;
+          gap[0] = std::max(
+              gap[0], std::abs(design.misclosure[row] + fit.residual[row]) / rows.sd_observed[design.first_row + row]);
+        }
+      });
+  problem.context().team.maximum(largest);
+  ClosingChecks checks{fit.vtpv, fit.misfit - fit.explained, largest[0]};
+  checks.passed = std::abs(checks.vtpv_from_normals - fit.vtpv) <= 1e-6 * (1 + fit.misfit) && largest[0] < 0.01;
+  return checks;
+}
+
+}  // namespace
+
+std::vector<DroppedPoint> imprecise_points(const NetworkProblem& problem) {
+  const double limit = problem.context().options.max_point_sd;
+  std::vector<DroppedPoint> points;
+  for (Index point = 0; point < count_of(problem.context().network.points) && !std::isnan(limit); ++point) {
+    const Covariance3 covariance = local_covariance(problem, point, position_cofactors(problem, point, point));
+    const double horizontal = std::sqrt(std::max(covariance[0], covariance[2]));
+    const double vertical = std::sqrt(covariance[5]);
+    const unsigned axes = (horizontal > limit ? horizontal_axes : 0) | (vertical > limit ? height_axis : 0);
+    if (axes == 0) continue;
+    points.push_back(
+        {point, axes,
+         fmt::format("its standard deviation of {:.3g} m exceeds {:g} m", std::max(horizontal, vertical), limit)});
+  }
+  return points;
+}
+
+void report_components(const NetworkProblem& problem, const EstimationState& state, const ComponentPrecision* precision,
+                       Results& results) {
+  results.groups = problem.covariance().groups_with(state.values);
+  results.components = problem.covariance().descriptions();
+  results.history = state.history;
+  results.probes = state.probes;
+  const std::size_t count = state.values.size();
+  for (std::size_t i = 0; i < count; ++i) {
+    Component& component = results.components[i];
+    component.value = state.values[i];
+    component.status = state.history.empty() && precision == nullptr ? ComponentStatus::held : state.status[i];
+    if (precision == nullptr) continue;
+    component.redundancy = precision->redundancy[i];
+    component.monte_carlo_sd = precision->monte_carlo_sd[i];
+    if (component.status == ComponentStatus::estimated) component.sd = std::sqrt(precision->covariance[i * count + i]);
+  }
+  if (precision == nullptr) return;
+  results.component_covariance = precision->covariance;
+  results.information = name_of(precision->information);
+  warn_about_components(problem.covariance().components(), state, *precision, problem.context().progress);
+}
+
+void complete_results(NetworkProblem& problem, const Fit& fit, const RunState& state,
+                      std::span<const double> group_vtpv, Results& results) {
+  const auto& [network, options, preparation, team, progress] = problem.context();
+  results.observations = problem.active_rows();
+  results.unknowns = problem.unknowns().count();
+  results.defect = problem.datum().defect();
+  results.dof = problem.dof();
+  results.iterations = state.iterations;
+  results.vtpv = fit.vtpv;
+  results.sigma0 = results.dof > 0 ? std::sqrt(std::max(fit.vtpv, 0.0) / results.dof) : missing;
+  results.sigma_used = results.dof > 0 ? options.sigma : SigmaUsed::apriori;
+  results.log_likelihood = fit.log_likelihood(results.dof);
+  results.datum = problem.datum().descriptions;
+  results.threads = thread_count();
+  results.ranks = team.size();
+  if (!results.datum.empty()) progress.warn(name_list(results.datum, 5, "; "));
+  if (results.dof == 0) progress.warn("the network has no redundancy: nothing checks the observations");
+
+  const ClosingChecks closing = closing_checks(problem, fit, results.rows);
+  if (results.converged && !closing.passed) {
+    progress.warn(
+        "the closing checks of the arithmetic fail; the network is ill-conditioned or the tolerance too wide");
+  }
+  const double variance_scale = results.sigma_used == SigmaUsed::aposteriori ? results.sigma0 * results.sigma0 : 1;
+  {
+    const Phase phase(progress, "statistics");
+    report_points(problem, variance_scale, results);
+    report_parameters(problem, variance_scale, results);
+    scale_observations(variance_scale, results);
+    report_rejections(problem, state, results);
+    compute_statistics(network, options, results, group_vtpv);
+    results.statistics.closing = closing;
+  }
+  report_joint_covariance(problem, variance_scale, results);
+}
+
+}  // namespace trigpoint

@@ -1,0 +1,62 @@
+#include "adjust/huber.hpp"
+
+#include <algorithm>
+
+#include "adjust/reliability.hpp"
+
+namespace trigpoint {
+
+void start_huber(const Results& results, HuberState& state) {
+  const RowResults& rows = results.rows;
+  state.inflation.assign(rows.w.size(), 1);
+  state.share.assign(rows.w.size(), 0);
+  // The minimal detectable bias is a constant over √Rᵢᵢ.
+  const double bias_factor = results.critical_w + power_quantile;
+  for (std::size_t row = 0; row < rows.w.size(); ++row) {
+    if (!std::isnan(rows.mdb[row])) state.share[row] = std::pow(rows.sd_observed[row] * bias_factor / rows.mdb[row], 2);
+  }
+}
+
+bool reweigh(const NetworkProblem& problem, const Fit& fit, std::span<const double> values, HuberState& state) {
+  const Phase phase(problem.context().progress, "reweighting");
+  const Design& design = problem.design();
+  const double limit = problem.context().options.huber_limit;
+  std::vector<double> inflation(state.inflation.size(), 0);
+  std::vector<double> change = max_in_parallel(design.over_blocks(), 1, [&](Index begin, Index end, auto largest) {
+    std::vector<double> covariance;
+    for (Index block = begin; block < end; ++block) {
+      const Offset rows = design.rows(block);
+      problem.covariance().evaluate(design.first_block + block, values, zeroed(covariance, rows * rows), nullptr);
+      for (Offset k = 0; k < rows; ++k) {
+        const Offset own_row = design.row_start[block] + k;
+        const Offset row = design.first_row + own_row;
+        inflation[row] = 1;
+        if (state.share[row] == 0) continue;
+        const double variance = covariance[k * (rows + 1)] / state.inflation[row];
+        const double pull = std::abs(fit.weighted[own_row]) * std::sqrt(variance / state.share[row]);
+        // Correlation can make a row's pull fall faster than its variance grows; the step must allow for that.
+        const double sensitivity = std::max(state.share[row], 1.0);
+        const double before = 1 + (state.inflation[row] - 1) * sensitivity;
+        const double after = std::max(before * pull / limit, 1.0);
+        inflation[row] = 1 + (after - 1) / sensitivity;
+        largest[0] = std::max(largest[0], std::abs(after / before - 1));
+      }
+    }
+  });
+  problem.context().team.maximum(change);
+  if (change[0] < 1e-3) return false;
+  problem.context().team.sum(inflation);
+  state.inflation = inflation;
+  return true;
+}
+
+double huber_consistency(double limit) {
+  const double outside = std::erfc(limit / std::sqrt(2.0));
+  const double density = 1 / std::sqrt(2 * pi);
+  const double clipped_square =
+      1 - outside - 2 * limit * density * std::exp(-limit * limit / 2) + limit * limit * outside;
+  const double mean_weight = 1 - outside - (limit < 8 ? limit * density * std::expint(-limit * limit / 2) : 0);
+  return clipped_square / mean_weight;
+}
+
+}  // namespace trigpoint

@@ -1,0 +1,113 @@
+#include "adjust/joint_covariance.hpp"
+
+#include <algorithm>
+#include <unordered_map>
+
+#include "adjust/network_problem.hpp"
+#include "network/name_list.hpp"
+#include "trigpoint/error.hpp"
+
+namespace trigpoint {
+namespace {
+
+/// The factors by which robust reweighting raised the variances of a finished adjustment.
+std::vector<double> inflation_of(const NetworkProblem& problem, const Results& results, std::span<const double> values,
+                                 double variance_scale) {
+  const Design& design = problem.design();
+  std::vector<double> inflation;
+  std::vector<double> covariance;
+  for (Index block = 0; block < design.blocks(); ++block) {
+    const Offset rows = design.rows(block);
+    problem.covariance().evaluate(block, values, zeroed(covariance, rows * rows), nullptr);
+    for (Offset k = 0; k < rows; ++k) {
+      const double sd = results.rows.sd_observed[inflation.size()];
+      inflation.push_back(sd > 0 ? sd * sd / variance_scale / covariance[k * (rows + 1)] : 1);
+    }
+  }
+  return inflation;
+}
+
+}  // namespace
+
+std::vector<Index> find_points(const Network& network, const std::vector<std::string>& ids) {
+  std::unordered_map<std::string_view, Index> found;
+  for (const std::string& id : ids) found[id] = no_index;
+  for (Index point = 0; point < count_of(network.points) && !ids.empty(); ++point) {
+    if (const auto entry = found.find(network.points[point].id); entry != found.end()) entry->second = point;
+  }
+  std::vector<Index> points;
+  std::vector<std::string> unknown;
+  for (const std::string& id : ids) {
+    const auto entry = found.find(id);
+    if (entry == found.end()) continue;  // named twice
+    if (entry->second == no_index) unknown.push_back("'" + id + "'");
+    points.push_back(entry->second);
+    found.erase(entry);
+  }
+  if (!unknown.empty()) throw InputError("covariance is asked for unknown points: " + name_list(unknown));
+  return points;
+}
+
+JointCovariance solve_joint_covariance(const NetworkProblem& problem, const std::vector<Index>& points,
+                                       double variance_scale) {
+  constexpr Index points_at_once = 5;
+  const Unknowns& unknowns = problem.unknowns();
+  const Offset size = Offset{3} * count_of(points);
+  JointCovariance joint{points, std::vector<double>(size * size, 0)};
+  // Calls action(unknown, its direction) for the k-th point.
+  const auto for_unknowns = [&](Index k, const auto& action) {
+    const Index node = unknowns.point_node(points[k]);
+    if (node == no_index) return;
+    const Mat3 directions = unknowns.directions(points[k], problem.coordinates().positions[points[k]]);
+    const Offset first = unknowns.first_unknown()[node];
+    for (Offset unknown = first; unknown < unknowns.first_unknown()[node + 1]; ++unknown) {
+      action(unknown, directions[unknown - first]);
+    }
+  };
+  Buffer<double> columns;
+  for (Index first = 0; first < count_of(points); first += points_at_once) {
+    const int count = 3 * std::min(points_at_once, count_of(points) - first);
+    columns.assign(Offset{unknowns.count()} * count, 0);
+    for (Index k = 0; k < count / 3; ++k) {
+      for_unknowns(first + k, [&](Offset unknown, const Vec3& direction) {
+        for (int axis = 0; axis < 3; ++axis)
+          columns[unknown * count + Offset{3} * k + axis] = variance_scale * direction[axis];
+      });
+    }
+    problem.solver().solve(columns, count);
+    for (Index k = 0; k < count_of(points); ++k) {
+      for_unknowns(k, [&](Offset unknown, const Vec3& direction) {
+        multiply_add(3, count, 1, {direction.data(), 1}, {&columns[unknown * count], count},
+                     &joint.matrix[3 * (k * size + first)], size);
+      });
+    }
+  }
+  return joint;
+}
+
+JointCovariance joint_covariance(const Network& network, const Options& options, const Results& results,
+                                 const std::vector<std::string>& ids, Progress& progress) {
+  const std::vector<Index> points = find_points(network, ids);
+  Preparation preparation{results.points.position, Selection(network), {}};
+  for (const Rejection& rejection : results.rejected) preparation.selection.reject(rejection);
+  Options alone = options;
+  alone.solver = Solver::sparse;
+  Team team;
+  Coordinates coordinates{results.points.position, {}};
+  std::vector<double> inflation;
+  const NetworkProblem problem({network, alone, preparation, team, progress}, preparation.selection, coordinates,
+                               inflation);
+  problem.check_memory();
+  std::vector<double> values;
+  for (const Component& component : results.components) values.push_back(component.value);
+  if (values.size() != problem.covariance().components().size()) {
+    throw InputError("the stored components do not match the stored error models");
+  }
+  const double variance_scale = results.sigma_used == SigmaUsed::aposteriori ? results.sigma0 * results.sigma0 : 1;
+  if (!results.per_observation.robust_weight.empty())
+    inflation = inflation_of(problem, results, values, variance_scale);
+  if (problem.solver().fit(values).conditioning == 0) throw NoSolution("the stored network is singular");
+  return solve_joint_covariance(problem, points, variance_scale);
+}
+
+}  // namespace trigpoint

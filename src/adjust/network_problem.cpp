@@ -1,0 +1,84 @@
+#include "adjust/network_problem.hpp"
+
+#include <fmt/core.h>
+
+#include "linalg/memory.hpp"
+#include "model/inner_constraints.hpp"
+#include "trigpoint/error.hpp"
+
+namespace trigpoint {
+
+NetworkProblem::NetworkProblem(const RunContext& context, Selection layout, Coordinates& coordinates,
+                               const std::vector<double>& inflation)
+    : context_(context),
+      layout_(std::move(layout)),
+      selection_(layout_),
+      coordinates_(coordinates),
+      building_(std::in_place, context.progress, "structure"),
+      unknowns_(context.network, layout_),
+      linearisation_(context.network, layout_, unknowns_, context.preparation.reductions, context.team),
+      covariance_(context.network, layout_, coordinates, inflation) {
+  const Buffer<Vec3>& start = context.preparation.positions;
+  if (coordinates.auxiliaries.empty()) coordinates.auxiliaries = linearisation_.starting_auxiliaries(start);
+  suspend({});
+  building_.reset();
+  if (active_rows_ == 0) throw NoSolution("no observation is left to adjust");
+  linearise();
+  {
+    const Phase phase(context.progress, "datum");
+    datum_ = inner_constraints(context.network, layout_, unknowns_, {start, coordinates.auxiliaries}, start);
+  }
+  solver_ = make_least_squares(context.options.solver, problem(), places());
+}
+
+Index NetworkProblem::try_linearise() {
+  const Phase phase(context_.progress, "linearisation");
+  double failed = linearisation_.update(coordinates_);
+  context_.team.maximum({&failed, 1});
+  return static_cast<Index>(failed);
+}
+
+void NetworkProblem::linearise() {
+  const Index failed = try_linearise();
+  if (failed == no_index) return;
+  throw NoSolution(context_.network.describe(context_.network.observations[failed]) +
+                   " cannot be computed from the present coordinates: its points coincide, or lie on one vertical");
+}
+
+void NetworkProblem::update_datum() {
+  if (datum_.width == 0 || unknowns_.linear()) return;
+  const Phase phase(context_.progress, "datum");
+  datum_ = inner_constraints(context_.network, layout_, unknowns_, coordinates_, context_.preparation.positions);
+}
+
+void NetworkProblem::suspend(const std::vector<Rejection>& rejections) {
+  selection_ = layout_;
+  for (const Rejection& rejection : rejections) selection_.reject(rejection);
+  linearisation_.activate(selection_);
+  active_rows_ = context_.network.rows();
+  for (const Rejection& rejection : selection_.rejected) {
+    active_rows_ -= context_.network.observations[rejection.observation].rows();
+  }
+}
+
+Offset NetworkProblem::memory_needed() const {
+  const Network& network = context_.network;
+  const Offset results = Offset{8} * network.rows() + Offset{4} * count_of(network.observations) +
+                         Offset{10} * count_of(network.points) + Offset{8} * unknowns_.count();
+  return solver_->size().bytes + results * Offset{sizeof(double)};
+}
+
+void NetworkProblem::check_memory() const {
+  // Every rank must come to the same decision.
+  std::array<double, 2> bytes{static_cast<double>(memory_needed()), -static_cast<double>(available_memory())};
+  context_.team.maximum(bytes);
+  if (bytes[0] <= -bytes[1]) return;
+  const bool dense = context_.options.solver == Solver::dense;
+  throw InputError(fmt::format(
+      "the {} solver needs another {:.2f} GB of memory for {} unknowns and {} observations, but only {:.2f} GB are "
+      "available; {}",
+      name_of(context_.options.solver), bytes[0] / 1e9, unknowns_.count(), active_rows_, -bytes[1] / 1e9,
+      dense ? "use --solver sparse" : "ask for more, or spread the job over machines with --solver mumps"));
+}
+
+}  // namespace trigpoint

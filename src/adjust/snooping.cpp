@@ -1,0 +1,175 @@
+#include "adjust/snooping.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <unordered_set>
+
+#include "adjust/reliability.hpp"
+
+namespace trigpoint {
+namespace {
+
+/// Observations in series have the same statistic, up to rounding.
+constexpr double tie = 1e-6;
+/// A neighbour whose score is within this of a blunder's is at least an eighth as likely to be the culprit.
+constexpr double rival_margin = 4;
+/// A blunder this many times larger than another, in χ², may be its whole cause from far away: it goes first.
+constexpr double tier = 100;
+/// A blunder in one of so many observations hardly moves their common point.
+constexpr int hub_observations = 64;
+
+struct Test {
+  Index observation = no_index;
+  bool failed = false;
+  double score = 0;  ///< about −2·log of the tail probability, so that tests of 1 and 3 dimensions compare
+  double statistic = missing;
+  bool by_vector = false;
+};
+
+class Snooper {
+ public:
+  Snooper(const NetworkProblem& problem, const Results& results, double sigma0)
+      : problem_(problem),
+        network_(problem.context().network),
+        results_(results),
+        studentised_(!std::isnan(sigma0)),
+        scale_(studentised_ ? sigma0 : 1),
+        critical_(critical_values(problem, studentised_)) {}
+
+  [[nodiscard]] Test test(Index index) const {
+    const Observation& observation = network_.observations[index];
+    Test result{index};
+    double w = 0;
+    for (int k = 0; k < observation.rows(); ++k) {
+      const double row_w = results_.rows.w[observation.row + k] / scale_;
+      if (std::abs(row_w) > std::abs(w)) w = row_w;
+    }
+    const double vector = results_.per_observation.vector_test[index] / (scale_ * scale_);
+    result.failed = std::abs(w) > critical_.row || vector > critical_.vector;
+    result.statistic = w;
+    if (std::abs(w) < 1) return result;
+    result.score = w * w + std::log(w * w * pi / 2);
+    if (const double score = vector - std::log(2 * vector / pi); score > result.score) {
+      result = {index, result.failed, score, vector, true};
+    }
+    return result;
+  }
+
+  [[nodiscard]] Rejection rejection(const Test& found, Index rival) const {
+    const char* name = found.by_vector ? "three-dimensional test" : studentised_ ? "Pope's tau" : "Baarda's w";
+    return {found.observation,
+            fmt::format("blunder: {} is {:.2f}, beyond {:.2f}", name, found.statistic,
+                        found.by_vector ? critical_.vector : critical_.row),
+            found.statistic, rival};
+  }
+
+  /// The failed tests of observations in use, worst first.
+  [[nodiscard]] std::vector<Test> suspects() const {
+    std::vector<Test> found;
+    for (Index index = 0; index < count_of(network_.observations); ++index) {
+      if (problem_.selection().in_use[index] == 0) continue;
+      if (const Test result = test(index); result.failed) found.push_back(result);
+    }
+    std::stable_sort(found.begin(), found.end(), [](const Test& a, const Test& b) { return a.score > b.score; });
+    return found;
+  }
+
+  /// A vector that nothing checks along one direction is all that holds its point there.
+  [[nodiscard]] bool removable(Index index) const {
+    return network_.observations[index].rows() == 1 || !std::isnan(results_.per_observation.vector_test[index]);
+  }
+
+  /// Those suspects that share no movable point with a worse one. Suspects with equal statistics count as one.
+  [[nodiscard]] std::vector<Rejection> culprits(const std::vector<Test>& suspects) const {
+    const std::vector<bool> transmits = transmitting_points();
+    std::vector<Index> claimed_by(network_.points.size(), no_index);  // the worst suspect at each point
+    std::vector<Index> culprit_of(suspects.size(), no_index);
+    std::vector<Rejection> found;
+    for (Index first = 0, end = 0; first < count_of(suspects); first = end) {
+      const Test& worst = suspects[first];
+      if (worst.score * tier < suspects.front().score) break;
+      while (end < count_of(suspects) && suspects[end].score >= (1 - tie) * worst.score) ++end;
+      bool blocked = false;
+      for (Index k = first; k < end; ++k) {
+        for (const Index point : network_.observations[suspects[k].observation].points()) {
+          if (point == no_index || !transmits[point]) continue;
+          if (claimed_by[point] == no_index) claimed_by[point] = first;
+          const Index claimant = claimed_by[point];
+          if (claimant == first) continue;
+          blocked = true;
+          if (culprit_of[claimant] == no_index || suspects[claimant].score - worst.score > rival_margin) continue;
+          Index& rival = found[culprit_of[claimant]].inseparable_from;
+          if (rival == no_index) rival = suspects[k].observation;
+        }
+      }
+      if (blocked) continue;
+      culprit_of[first] = count_of(found);
+      found.push_back(rejection(worst, end > first + 1 ? suspects[first + 1].observation : no_index));
+    }
+    return found;
+  }
+
+ private:
+  /// The points through which a blunder spreads to other observations.
+  [[nodiscard]] std::vector<bool> transmitting_points() const {
+    std::vector<int> counts(network_.points.size(), 0);
+    std::vector<bool> transmits(network_.points.size(), false);
+    for (const Observation& observation : network_.observations) {
+      for (const Index point : observation.points()) {
+        if (point != no_index) ++counts[point];
+      }
+      if (observation.type == ObservationType::direction) transmits[observation.from] = true;
+    }
+    for (Index point = 0; point < count_of(counts); ++point) {
+      transmits[point] =
+          (transmits[point] || problem_.unknowns().free_axes(point) != 0) && counts[point] <= hub_observations;
+    }
+    return transmits;
+  }
+
+  const NetworkProblem& problem_;
+  const Network& network_;
+  const Results& results_;
+  bool studentised_;
+  double scale_;
+  CriticalValues critical_;
+};
+
+}  // namespace
+
+bool snoop(const NetworkProblem& problem, const Results& results, double sigma0, SnoopingState& state) {
+  const Phase phase(problem.context().progress, "snooping");
+  const Snooper snooper(problem, results, sigma0);
+  const std::size_t restored_before = state.restored.size();
+  const std::unordered_set<Index> restored(state.restored.begin(), state.restored.end());
+  std::erase_if(state.removed, [&](const Rejection& rejection) {
+    if (restored.contains(rejection.observation) || snooper.test(rejection.observation).failed) return false;
+    state.restored.push_back(rejection.observation);
+    return true;
+  });
+
+  std::vector<Test> suspects = snooper.suspects();
+  for (const Test& suspect : suspects) {
+    const bool listed = std::count(state.indispensable.begin(), state.indispensable.end(), suspect.observation) > 0;
+    if (!snooper.removable(suspect.observation) && !listed) state.indispensable.push_back(suspect.observation);
+  }
+  const std::unordered_set<Index> kept(state.indispensable.begin(), state.indispensable.end());
+  std::erase_if(suspects, [&](const Test& suspect) { return kept.contains(suspect.observation); });
+  const std::vector<Rejection> culprits = snooper.culprits(suspects);
+  state.removed.insert(state.removed.end(), culprits.begin(), culprits.end());
+  state.last_removed = count_of(culprits);
+
+  const bool changed = !culprits.empty() || state.restored.size() > restored_before;
+  state.passes += changed ? 1 : 0;
+  return changed;
+}
+
+void undo_removals(SnoopingState& state) {
+  if (state.last_removed == 1) state.indispensable.push_back(state.removed.back().observation);
+  const int undone = (state.last_removed + 1) / 2;
+  state.removed.resize(state.removed.size() - undone);
+  state.last_removed -= undone;
+}
+
+}  // namespace trigpoint
