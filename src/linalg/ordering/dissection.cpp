@@ -14,10 +14,11 @@ namespace trigpoint::ordering {
 namespace {
 
 constexpr Index least_parallel_nodes = 400;
-/// A straight cut is first smoothed. If that helps, it was not the best of its kind, and a wider search follows.
+/// A straight cut is first smoothed. If that helps, it was not the best of its kind, and a wider search follows where
+/// the separator is large enough to repay it.
 constexpr Index narrow_band = 2;
-constexpr Index wide_band = 8;
-constexpr Index least_nodes_for_wide_band = 1000;
+constexpr Index wide_band = 4;
+constexpr Index least_nodes_for_wide_band = 3000;
 
 std::optional<Cut> find_cut(const Graph& graph, std::span<const Point> points) {
   std::optional<Cut> cut = straight_cut(graph, points);

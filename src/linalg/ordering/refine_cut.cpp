@@ -1,12 +1,10 @@
+#include <algorithm>
 #include <limits>
 
 #include "linalg/ordering/separator.hpp"
 
 namespace trigpoint::ordering {
 namespace {
-
-/// The band takes at most one in so many nodes of each side.
-constexpr Index band_divisor = 3;
 
 /// Finds the smallest separator within a band around a given one. By Menger's theorem it has one node on each of the
 /// most disjoint paths that cross the band, from the larger side (the source) to the smaller (the sink).
@@ -24,8 +22,8 @@ class BandFlow {
       nodes_[node] = {no_index, 0, 0, side == source_side_ ? source : side == sink_side_ ? sink : 0};
       if (side == separator) band_.push_back(node);
     }
-    widen(source, -1, cut.count[separator], depth, cut.count[source_side_] / band_divisor);
-    widen(sink, 1, cut.count[separator], depth, cut.count[sink_side_] / band_divisor);
+    widen(source, -1, cut.count[separator], depth, cut.count[source_side_]);
+    widen(sink, 1, cut.count[separator], depth, cut.count[sink_side_]);
     for (const Index node : band_) {
       if (nodes_[node].level > 0) break;
       for (const Index other : graph.neighbours(node)) {
@@ -84,7 +82,9 @@ class BandFlow {
     Index tried;  ///< of the ways out of `from`
   };
 
-  void widen(Index outside, Index direction, Index separator_size, Index depth, Index most) {
+  void widen(Index outside, Index direction, Index separator_size, Index depth, Index side_size) {
+    // A hub would bring in its whole region; and the sides must stay comparable.
+    const Index most = std::min(2 * depth * separator_size, side_size / 3);
     const Index first = count_of(band_);
     for (Index k = 0; k < count_of(band_); k = k + 1 == separator_size ? first : k + 1) {
       const Index level = nodes_[band_[k]].level + direction;
