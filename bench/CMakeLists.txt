@@ -1,0 +1,9 @@
+find_package(benchmark REQUIRED)
+find_package(MPI REQUIRED COMPONENTS C)
+find_library(MUMPS_LIBRARY dmumps REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(trigpoint_bench ${sources})
+target_compile_definitions(trigpoint_bench PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+target_link_libraries(trigpoint_bench PRIVATE
+  trigpoint trigpoint_internal benchmark::benchmark MPI::MPI_C ${MUMPS_LIBRARY})
