@@ -64,6 +64,25 @@ void Datum::choose_held(Part& part, std::span<const double> preference) const {
   }
 }
 
+bool Datum::align_motions() {
+  for (const Part& part : parts) {
+    const int size = part.defect;
+    std::vector<double> product(Offset{size} * size, 0);
+    for (const Offset unknown : part.unknowns) {
+      multiply_add(size, size, 1, {&constraints[unknown * width], 1}, {&motions[unknown * width], size}, product.data(),
+                   size);
+    }
+    if (!invert_general(size, product)) return false;
+    std::vector<double> row(size);
+    for (const Offset unknown : part.unknowns) {
+      std::copy_n(&motions[unknown * width], size, row.begin());
+      std::fill_n(&motions[unknown * width], size, 0);
+      multiply_add(1, size, size, {row.data(), size}, {product.data(), size}, &motions[unknown * width], size);
+    }
+  }
+  return true;
+}
+
 void Datum::subtract(std::span<const double> left, std::span<const double> right, double share,
                      std::span<double> columns, int count) const {
   for (const Part& part : parts) {

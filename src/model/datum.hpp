@@ -34,6 +34,9 @@ struct Datum {
   /// to hold. Returns false if the constraints do not remove the defect.
   [[nodiscard]] bool complete(Part& part, std::span<const double> offsets, std::span<const double> preference);
 
+  /// After G was replaced by other columns that span nearly the same motions, restores CᵀG = I. False if it cannot.
+  [[nodiscard]] bool align_motions();
+
   /// The S-transformation x ← (I − GCᵀ)x of `count` columns, or its transpose.
   void transform(std::span<double> columns, int count) const { subtract(motions, constraints, 1, columns, count); }
   void transform_transposed(std::span<double> columns, int count) const {

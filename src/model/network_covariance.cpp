@@ -40,6 +40,15 @@ Mat3 diagonal(const Vec3& entries) { return {{{entries[0], 0, 0}, {0, entries[1]
 
 }  // namespace
 
+double line_length(const Network& network, const Observation& observation, std::span<const Vec3> positions) {
+  if (!std::isnan(observation.length)) return observation.length;
+  const double* value = &network.values[observation.row];
+  if (info(observation.type).is_length) return *value;
+  if (observation.type == ObservationType::baseline) return norm({value[0], value[1], value[2]});
+  if (observation.to == no_index) return missing;
+  return std::sqrt(horizontal_square(local_line(network, positions, observation.from, observation.to)));
+}
+
 /// An observation's covariance is T·C·Tᵀ, so its derivative by a term is E·Σ + Σ·Eᵀ with E = (∂T/∂θ)·T⁻¹.
 struct NetworkCovariance::Scaling {
   Mat3 transform = identity3;
@@ -109,15 +118,6 @@ std::vector<Group> NetworkCovariance::groups_with(std::span<const double> values
   return groups;
 }
 
-double NetworkCovariance::length_of(const Observation& observation) const {
-  if (!std::isnan(observation.length)) return observation.length;
-  const double* value = &network_.values[observation.row];
-  if (info(observation.type).is_length) return *value;
-  if (observation.type == ObservationType::baseline) return norm({value[0], value[1], value[2]});
-  if (observation.to == no_index) return missing;
-  return std::sqrt(horizontal_square(local_line(network_, coordinates_.positions, observation.from, observation.to)));
-}
-
 /// What a term's value is multiplied by, in σ for the linear terms and in σ² for the others.
 double NetworkCovariance::multiplier(TermKind kind, const Observation& observation) const {
   const auto rise = [&] {
@@ -129,10 +129,10 @@ double NetworkCovariance::multiplier(TermKind kind, const Observation& observati
   switch (kind) {
     case TermKind::linear_proportional:
     case TermKind::length:
-      return length_of(observation);
+      return line_length(network_, observation, coordinates_.positions);
     case TermKind::proportional:
     case TermKind::length_squared:
-      return std::pow(length_of(observation), 2);
+      return std::pow(line_length(network_, observation, coordinates_.positions), 2);
     case TermKind::rise:
       return rise();
     case TermKind::rise_squared:

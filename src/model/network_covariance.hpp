@@ -6,6 +6,9 @@
 
 namespace trigpoint {
 
+/// The length that error models use: as given, or as measured, or between the points. Missing if none is known.
+double line_length(const Network& network, const Observation& observation, std::span<const Vec3> positions);
+
 /// The covariance that the groups' error models give a network's observations (see TermKind).
 class NetworkCovariance : public CovarianceModel {
  public:
@@ -33,7 +36,7 @@ class NetworkCovariance : public CovarianceModel {
 
   void bind_terms(Index group, bool angular);
   void check_lengths() const;
-  [[nodiscard]] double length_of(const Observation& observation) const;
+
   [[nodiscard]] double multiplier(TermKind kind, const Observation& observation) const;
   [[nodiscard]] Scaling scaling_of(Index observation, std::span<const double> values, const Vec3& given) const;
   void scale_block(Index block, int rows, std::span<const double> values, double* covariance,

@@ -11,6 +11,9 @@ extern "C" void dsyev_(const char* job, const char* triangle, const int* n, doub
                        double* work, const int* work_size, int* info, std::size_t job_length,
                        std::size_t triangle_length);
 
+extern "C" void dgesv_(const int* n, const int* count, double* a, const int* lda, int* pivots, double* b,
+                       const int* ldb, int* info);
+
 namespace trigpoint {
 namespace {
 
@@ -81,6 +84,15 @@ double invert_in_place(int n, double* a) {
   for (Offset k = 0; k < n; ++k) log_determinant += 2 * std::log(a[k * n + k]);
   blas::potri(n, a, n);
   return log_determinant;
+}
+
+bool invert_general(int n, std::span<double> a) {
+  std::vector<double> factors(a.begin(), a.end());
+  for (Offset k = 0; k < Offset{n} * n; ++k) a[k] = k % (n + 1) == 0 ? 1 : 0;
+  std::vector<int> pivots(n);
+  int info = 0;
+  dgesv_(&n, &n, factors.data(), &n, pivots.data(), a.data(), &n, &info);
+  return info == 0;
 }
 
 std::vector<double> eigen_decompose(int n, std::span<double> a) {

@@ -80,6 +80,9 @@ bool factor_in_place(int n, double* a);
 /// Replaces a symmetric matrix by its inverse and returns its log-determinant; NaN if it is not positive definite.
 double invert_in_place(int n, double* a);
 
+/// Replaces any regular matrix by its inverse. False if it is singular.
+bool invert_general(int n, std::span<double> a);
+
 /// Returns the eigenvalues of a symmetric matrix in rising order, and replaces its rows by the eigenvectors.
 std::vector<double> eigen_decompose(int n, std::span<double> a);
 

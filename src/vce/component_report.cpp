@@ -7,6 +7,13 @@
 #include "network/name_list.hpp"
 
 namespace trigpoint {
+namespace {
+
+bool any_negative(const std::vector<double>& values) {
+  return std::any_of(values.begin(), values.end(), [](double value) { return value < 0; });
+}
+
+}  // namespace
 
 void warn_about_components(const std::vector<ComponentSpec>& specs, const EstimationState& state,
                            const ComponentPrecision& precision, Progress& progress) {
@@ -18,14 +25,15 @@ void warn_about_components(const std::vector<ComponentSpec>& specs, const Estima
     }
     if (!names.empty()) progress.warn(text + name_list(names));
   };
+
   warn("held at the starting value, because their observations have no redundancy: ",
        [&](Offset i) { return state.status[i] == ComponentStatus::no_redundancy; });
   warn("held at the starting value, because the data cannot separate them from other components: ",
        [&](Offset i) { return state.status[i] == ComponentStatus::inseparable; });
   warn("estimated at the lower bound, since the data show no such error: ",
-       [&](Offset i) { return state.status[i] == ComponentStatus::at_bound && state.pinned[i] == 0; });
+       [&](Offset i) { return state.status[i] == ComponentStatus::at_bound && !any_negative(state.values); });
   warn("stopped where the covariance would cease to be positive definite; the error model does not suit the data: ",
-       [&](Offset i) { return state.pinned[i] != 0; });
+       [&](Offset i) { return state.status[i] == ComponentStatus::at_bound && any_negative(state.values); });
   warn("estimated below zero, which no instrument can be; the error model should not be used for other data: ",
        [&](Offset i) { return state.values[i] < 0 && specs[i].range != ComponentSpec::Range::any; });
 
@@ -57,8 +65,12 @@ std::string describe_unsettled(const std::vector<ComponentSpec>& specs, const Es
   std::vector<std::string> names;
   names.reserve(changes.size());
   for (const auto& change : changes) names.push_back(change.second);
-  return fmt::format("the variance components did not converge in {} steps; still changing: {}", state.steps,
-                     name_list(names, 5));
+  return fmt::format("the variance components did not converge in {} steps; still changing: {}{}", state.steps,
+                     name_list(names, 5),
+                     std::any_of(state.history.begin(), state.history.end(),
+                                 [](const VceStep& step) { return any_negative(step.values); })
+                         ? ". Try without --allow-negative"
+                         : "");
 }
 
 }  // namespace trigpoint

@@ -225,42 +225,38 @@ class DenseLeastSquares : public LeastSquares {
     return true;
   }
 
-  /// Q = (N + CCᵀ)⁻¹ − G(CᵀG)⁻¹(GᵀC)⁻¹Gᵀ. Returns the shift along G that the constraints ask for.
+  /// Under the constraints Cᵀx = c: with M = N + CCᵀ and H = M⁻¹C, Q = M⁻¹ − H(CᵀH)⁻¹Hᵀ. Returns H(CᵀH)⁻¹c.
   Vector invert_normal_matrix() {
     const Datum& datum = problem_.datum;
     const Index n = design_.unknowns();
     Matrix normal = Sparse(a_.transpose() * p_ * a_);
-    Matrix g = Matrix::Zero(n, datum.defect());
-    Matrix c = g;
-    Vector shift = Vector::Zero(n);
+    Matrix c = Matrix::Zero(n, datum.defect());
+    Vector target(datum.defect());
     Index column = 0;
     for (const Datum::Part& part : datum.parts) {
       for (int k = 0; k < part.defect; ++k, ++column) {
-        for (const Index unknown : part.unknowns) {
-          g(unknown, column) = datum.motions[Offset{unknown} * datum.width + k];
+        for (const Index unknown : part.unknowns)
           c(unknown, column) = datum.constraints[Offset{unknown} * datum.width + k];
-        }
-        shift += part.target[k] * g.col(column);
         // As heavy as the unknowns it acts on, to keep the sum well conditioned.
-        const double weight = c.col(column).cwiseAbs2().dot(normal.diagonal());
-        c.col(column) *= std::sqrt(weight) / c.col(column).squaredNorm();
+        const double scale = std::sqrt(c.col(column).cwiseAbs2().dot(normal.diagonal())) / c.col(column).squaredNorm();
+        c.col(column) *= scale;
+        target[column] = scale * part.target[k];
       }
     }
     normal.noalias() += c * c.transpose();
     const Vector diagonal = normal.diagonal();
     const Eigen::LLT<Eigen::Ref<Matrix>> factor(normal);
-    if (factor.info() != Eigen::Success) return shift;
+    if (factor.info() != Eigen::Success) return {};
     fit_.log_determinants += 2 * normal.diagonal().array().log().sum();
     q_ = Matrix::Identity(n, n);
     factor.solveInPlace(q_);
     fit_.conditioning = 1 / (1 + q_.diagonal().dot(diagonal));
-    if (column == 0) return shift;
-    // CᵀG is diagonal.
-    const Matrix h = g * (c.transpose() * g).diagonal().cwiseInverse().asDiagonal();
-    q_.noalias() -= h * h.transpose();
-    const Matrix gram = h.transpose() * h;
-    fit_.log_determinants += 2 * Eigen::LLT<Matrix>(gram).matrixLLT().diagonal().array().log().sum();
-    return shift;
+    const Matrix h = q_ * c;
+    const Matrix multipliers = Eigen::LLT<Matrix>(Matrix(c.transpose() * h)).solve(Matrix(h.transpose()));
+    q_.noalias() -= h * multipliers;
+    fit_.log_determinants +=
+        2 * Eigen::LLT<Matrix>(Matrix(h.transpose() * h)).matrixLLT().diagonal().array().log().sum();
+    return multipliers.transpose() * target;
   }
 
   void form_projector() {

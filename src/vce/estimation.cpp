@@ -61,7 +61,7 @@ void Estimation::restart() {
     const bool estimated = component.estimate && options_.vce != Estimator::none;
     state_.status.push_back(estimated ? ComponentStatus::no_redundancy : ComponentStatus::held);
   }
-  state_.pinned.assign(state_.values.size(), 0);
+
   forget_last_step();
   state_.change = missing;
   state_.steps = state_.stalls = 0;
@@ -101,8 +101,7 @@ bool Estimation::far_off() const {
   if (options_.one_step || state_.steps >= 3) return false;
   return std::any_of(moving_.begin(), moving_.end(), [&](Index i) {
     const double limit = spec(i).degree > 1 ? 30 : 1e4;
-    return state_.values[i] > 0 && state_.status[i] != ComponentStatus::at_bound &&
-           (ratio(i) > limit || ratio(i) < 1 / limit);
+    return state_.values[i] > 0 && (ratio(i) > limit || ratio(i) < 1 / limit);
   });
 }
 
@@ -123,7 +122,7 @@ void Estimation::measure() {
     ComponentStatus& status = state_.status[i];
     const bool redundant = spec(i).range == Range::any || moments_.trace[i] > 1e-10 * moments_.capacity[i];
     if (status == ComponentStatus::no_redundancy && redundant) status = ComponentStatus::inseparable;
-    if (status != ComponentStatus::held && status != ComponentStatus::no_redundancy && state_.pinned[i] == 0) {
+    if (status != ComponentStatus::held && status != ComponentStatus::no_redundancy) {
       moving_.push_back(i);
     }
   }
@@ -140,8 +139,11 @@ void Estimation::form_information(Information kind) {
   // The average information is S·q/t for a lone component. Undoing that makes far steps as good as MINQUE's.
   std::vector<double> scale(size, 1);
   for (Offset i = 0; i < size && kind == Information::average; ++i) {
-    if (state_.status[moving_[i]] == ComponentStatus::at_bound) continue;
-    scale[i] = 1 / std::sqrt(std::max(ratio(moving_[i]), 1e-8) * expected_ratio_);
+    // Where Vᵢ is indefinite, q can be near zero by chance. S itself stays below about t/θ.
+    const Index component = moving_[i];
+    const double most =
+        spec(component).degree * moments_.trace[component] / state_.values[component] / information_[i * size + i];
+    scale[i] = std::sqrt(std::min(1 / (ratio(component) * expected_ratio_), most > 1 && most < 1e30 ? most : 1));
   }
   for (Offset i = 0; i < size; ++i) {
     for (Offset j = 0; j < size; ++j) information_[i * size + j] *= scale[i] * scale[j];
@@ -177,9 +179,14 @@ void Estimation::find_inseparable() {
     }
   }
   std::sort(kept.begin(), kept.end());
-  information_ = submatrix(information_, count_of(moving_), kept);
-  for (int& k : kept) k = moving_[k];
-  moving_ = kept;
+  keep_moving(kept);
+}
+
+/// Narrows the step to the components at these places of `moving_`.
+void Estimation::keep_moving(std::vector<int> places) {
+  if (formed_) information_ = submatrix(information_, count_of(moving_), places);
+  for (int& k : places) k = moving_[k];
+  moving_ = places;
 }
 
 /// θ·q/t, in the variance.
@@ -187,7 +194,7 @@ Estimation::Proposal Estimation::scaling_step() const {
   Proposal proposal{scales_only() ? std::string(name_of(options_.vce)) : "foerstner", state_.values};
   for (const Index i : moving_) {
     if (!(state_.values[i] > 0)) continue;
-    const double factor = std::pow(std::max(ratio(i), 1e-8), 1.0 / spec(i).degree);
+    const double factor = std::pow(ratio(i) > 0 ? std::max(ratio(i), 1e-8) : 0.01, 1.0 / spec(i).degree);
     proposal.target[i] = std::max(state_.values[i] * factor, negligible_of_start * spec(i).start);
     proposal.change = std::max(proposal.change, std::abs(factor - 1));
   }
@@ -217,9 +224,10 @@ Estimation::Proposal Estimation::scoring_step() {
   // A jump to almost zero is usually an overshoot, and would leave N ill-conditioned. Go down by stages.
   std::vector<double> staged = lower;
   for (Offset k = 0; k < size; ++k) {
-    if (result.at_bound[k] && spec(moving_[k]).range == Range::positive) {
-      staged[k] = std::max(lower[k], -0.95 * state_.values[moving_[k]]);
-    }
+    const double value = state_.values[moving_[k]];
+    const bool far_above = value > 3 * sd[k] && !options_.one_step;
+    if (result.at_bound[k] && (spec(moving_[k]).range == Range::positive || far_above))
+      staged[k] = std::max(lower[k], -0.95 * value);
   }
   if (staged != lower) result = bounded_step(information_, gradients, staged);
 
@@ -252,21 +260,35 @@ bool Estimation::needs_more_probes() {
   return false;
 }
 
-/// Halves the step until Σ is positive definite. Components that have no room left are pinned.
-void Estimation::keep_positive_definite(std::vector<double>& target) {
-  if (std::all_of(moving_.begin(), moving_.end(), [&](Index i) { return spec(i).range == Range::positive; })) return;
+/// Halves the step until Σ is positive definite. Returns false if some components have no room left: they are then
+/// pinned for this step, and the others need a new one.
+bool Estimation::keep_positive_definite(std::vector<double>& target) {
+  if (std::all_of(moving_.begin(), moving_.end(), [&](Index i) { return spec(i).range == Range::positive; }))
+    return true;
   for (int halvings = 0;; ++halvings) {
     std::vector<double> offending = offending_components(problem_.design, problem_.covariance, target);
     problem_.team.maximum(offending);
-    if (std::none_of(moving_.begin(), moving_.end(), [&](Index i) { return offending[i] != 0; })) return;
+    bool offended = false;
+    bool exhausted = halvings >= 12;
     for (const Index i : moving_) {
+      if (offending[i] == 0) continue;
+      offended = true;
       const bool vanished = std::abs(state_.values[i]) < negligible_of_start * std::abs(spec(i).start);
-      const bool blocked = offending[i] != 0 && (halvings >= 12 || (vanished && state_.values[i] != 0));
-      target[i] = blocked ? state_.values[i] : (state_.values[i] + target[i]) / 2;
-      if (!blocked) continue;
-      state_.pinned[i] = 1;
-      state_.status[i] = ComponentStatus::at_bound;
+      const bool overweighted =
+          spec(i).range != Range::any && moments_.trace[i] < negligible_of_sd * moments_.capacity[i];
+      exhausted = exhausted || (state_.values[i] != 0 && (vanished || overweighted));
     }
+    if (!offended) return true;
+    if (exhausted) {
+      std::vector<int> kept;
+      for (int k = 0; k < count_of(moving_); ++k) {
+        if (offending[moving_[k]] == 0) kept.push_back(k);
+        if (offending[moving_[k]] != 0) state_.status[moving_[k]] = ComponentStatus::at_bound;
+      }
+      keep_moving(kept);
+      return false;
+    }
+    for (const Index i : moving_) target[i] = (state_.values[i] + target[i]) / 2;
   }
 }
 
@@ -279,7 +301,10 @@ bool Estimation::retreat(const Fit& fit) {
   if (fit.conditioning > 0 && (!judged || fit.log_likelihood(dof()) > state_.previous_log_likelihood - slack))
     return false;
   for (std::size_t i = 0; i < state_.values.size(); ++i) {
-    state_.values[i] = (state_.values[i] + state_.previous_values[i]) / 2;
+    const double from = state_.previous_values[i];
+    const double to = state_.values[i];
+    const bool leap = from > 0 && to > 100 * from;
+    state_.values[i] = leap ? std::sqrt(from * to) : (from + to) / 2;
   }
   state_.previous_gradient.clear();
   state_.change /= 2;
@@ -319,6 +344,7 @@ bool Estimation::step(const Fit& fit) {
   if (options_.one_step && state_.steps > 0) return true;
   if (shorten(fit)) return false;
   Proposal proposal = scales_only() || far_off() ? scaling_step() : scoring_step();
+  while (!keep_positive_definite(proposal.target)) proposal = scoring_step();
 
   if (settles(proposal)) {
     if (!needs_more_probes()) {
@@ -330,7 +356,6 @@ bool Estimation::step(const Fit& fit) {
     forget_last_step();
     return false;
   }
-  keep_positive_definite(proposal.target);
   state_.previous_values = std::exchange(state_.values, proposal.target);
   state_.previous_log_likelihood = fit.log_likelihood(dof());
   state_.previous_gradient.clear();

@@ -12,7 +12,7 @@ struct EstimationState {
   std::vector<double> values;
   /// `no_redundancy` and `inseparable` are examined again at each step; the others are final as to that.
   std::vector<ComponentStatus> status;
-  std::vector<std::uint8_t> pinned;  ///< stopped at the edge of positive definiteness
+
   std::vector<VceStep> history;
 
   std::vector<double> previous_values;    ///< before the last step; empty if that cannot be judged
@@ -74,7 +74,8 @@ class Estimation {
   [[nodiscard]] Proposal scoring_step();
   [[nodiscard]] bool settles(const Proposal& proposal);
   [[nodiscard]] bool needs_more_probes();
-  void keep_positive_definite(std::vector<double>& target);
+  void keep_moving(std::vector<int> places);
+  [[nodiscard]] bool keep_positive_definite(std::vector<double>& target);
   bool retreat(const Fit& fit);
   bool shorten(const Fit& fit);
   void record(const Fit& fit, const std::string& rule, double change);

@@ -73,9 +73,13 @@ void SelectedInverse::block_cofactors(Index block, const double* weight, const B
   double* projector = zeroed(cofactors.projector, size);
   double* influence = transform == nullptr ? nullptr : zeroed(cofactors.influence, Offset{9} * count_of(slabs));
 
-  // AZ: in the datum QAᵀ becomes QAᵀ − G(AZ)ᵀ, because AG = 0.
-  std::vector<double> moved(influence != nullptr ? Offset{rows} * datum.width : 0, 0);
-  if (!moved.empty()) design.add_product(block, transform->data(), datum.width, moved.data());
+  // In the datum, QAᵀ loses G(AZ)ᵀ and Z(AG)ᵀ.
+  const Offset moved_size = influence != nullptr ? Offset{rows} * datum.width : 0;
+  std::vector<double> moved(2 * moved_size, 0);
+  if (moved_size > 0) {
+    design.add_product(block, transform->data(), datum.width, moved.data());
+    design.add_product(block, datum.motions.data(), datum.width, &moved[moved_size]);
+  }
   for (double& element : moved) element = -element;
 
   for (const Slab& slab : slabs) {
@@ -87,10 +91,12 @@ void SelectedInverse::block_cofactors(Index block, const double* weight, const B
     }
     multiply_add(slab.rows, rows, slab.columns, design.matrix(slab), {product, rows}, adjusted + own_row * rows, rows);
     if (influence == nullptr) continue;
-    if (!moved.empty()) {
-      const MatrixView motions{&datum.motions[Offset{design.pattern.first_unknown[slab.node]} * datum.width],
-                               datum.width};
-      multiply_add(slab.columns, rows, datum.width, motions, {moved.data(), 1, datum.width}, product, rows);
+    if (moved_size > 0) {
+      const Offset first = Offset{design.pattern.first_unknown[slab.node]} * datum.width;
+      multiply_add(slab.columns, rows, datum.width, {&datum.motions[first], datum.width},
+                   {moved.data(), 1, datum.width}, product, rows);
+      multiply_add(slab.columns, rows, datum.width, {&(*transform)[first], datum.width},
+                   {&moved[moved_size], 1, datum.width}, product, rows);
     }
     multiply_add(slab.columns, slab.rows, rows, {product, rows}, {weight + own_row, rows}, influence, 3);
     influence += 9;

@@ -15,7 +15,11 @@ constexpr double relative_step = 2e-4;
 class SparseLeastSquares : public LeastSquares {
  public:
   SparseLeastSquares(const Problem& problem, std::span<const NodePlace> places)
-      : problem_(problem), design_(problem.design), equations_(problem, places), inverse_(problem) {
+      : given_datum_(problem.datum),
+        problem_{problem.design, problem.covariance, datum_, problem.team, problem.progress},
+        design_(problem.design),
+        equations_(problem, places),
+        inverse_(problem_) {
     size_ = equations_.factor_size();
     const Offset numbers = 2 * design_.pattern.values() + design_.square_start.back() + Offset{2} * design_.rows();
     size_.bytes += numbers * Offset{sizeof(double)};
@@ -33,9 +37,9 @@ class SparseLeastSquares : public LeastSquares {
     if (fit_.conditioning == 0) return fit_;
     fit_.log_determinants = log_covariance + equations_.log_determinant();
     solve_and_assess();
-    fit_.explained = inner_product(design_.unknowns(), fit_.correction.data(), equations_.right_side().data());
+
     compute_residuals();
-    problem_.datum.constrain(fit_.correction);
+    datum_.constrain(fit_.correction);
     return fit_;
   }
 
@@ -87,12 +91,11 @@ class SparseLeastSquares : public LeastSquares {
       inverse_ready_ = inverse_.compute(equations_);
       if (!inverse_ready_) inverse_.estimate(equations_, probes);
     }
-    const Datum& datum = problem_.datum;
-    datum_transform_ = datum.constraints;
-    if (datum.width > 0) {
+    datum_transform_ = datum_.constraints;
+    if (datum_.width > 0) {
       restore_factor();
-      equations_.solve(datum_transform_, datum.width);
-      datum.prepare_covariance_transform(datum_transform_);
+      equations_.solve(datum_transform_, datum_.width);
+      datum_.prepare_covariance_transform(datum_transform_);
     }
     return inverse_ready_;
   }
@@ -107,9 +110,9 @@ class SparseLeastSquares : public LeastSquares {
 
   void solve(std::span<double> columns, int count) override {
     restore_factor();
-    problem_.datum.transform_transposed(columns, count);
+    datum_.transform_transposed(columns, count);
     equations_.solve(columns, count);
-    problem_.datum.transform(columns, count);
+    datum_.transform(columns, count);
   }
 
  private:
@@ -127,27 +130,47 @@ class SparseLeastSquares : public LeastSquares {
     return sum;
   }
 
-  /// A small pivot can miss a large part of the network that swings freely. The Rayleigh quotient of the solution for
-  /// a random right-hand side cannot, and a second column costs the solver next to nothing.
+  /// One solve serves three ends, since a few more columns cost next to nothing:
+  /// - the correction;
+  /// - the conditioning. A small pivot can miss a large part of the network that swings freely; the Rayleigh quotient
+  ///   of the solution for a random right-hand side cannot;
+  /// - the datum's motions as N itself has them. On the ellipsoid those from geometry are not quite free.
   void solve_and_assess() {
     const Offset unknowns = design_.unknowns();
     const Buffer<double>& diagonal = equations_.diagonal();
-    Buffer<double> columns(2 * unknowns);
-    Buffer<double> right_side(unknowns);
-    for (Offset k = 0; k < unknowns; ++k) {
-      columns[2 * k] = equations_.right_side()[k];
-      columns[2 * k + 1] = right_side[k] = std::sqrt(diagonal[k]) * Probes{}.uniform(k);
+    datum_ = given_datum_;
+    const int count = 2 + datum_.width;
+    Buffer<double> right_side = equations_.right_side();
+    datum_.transform_transposed(right_side, 1);
+    const auto random = [&](Offset k) { return std::sqrt(diagonal[k]) * Probes{}.uniform(k); };
+    const Loop over_unknowns{design_.unknowns(), unknowns / 16};
+    Buffer<double> columns(unknowns * count);
+    in_parallel(over_unknowns, [&](Offset begin, Offset end) {
+      std::fill(columns.begin() + begin * count, columns.begin() + end * count, 0);
+      for (Offset k = begin; k < end; ++k) {
+        columns[k * count] = right_side[k];
+        columns[k * count + 1] = random(k);
+      }
+    });
+    for (const Datum::Part& part : datum_.parts) {
+      for (int k = 0; k < part.defect; ++k) columns[Offset{part.held[k]} * count + 2 + k] = 1;
     }
-    equations_.solve(columns, 2);
+    equations_.solve(columns, count);
     fit_.correction.resize(unknowns);
-    double energy = 0;
-    double square = 0;
-    for (Offset k = 0; k < unknowns; ++k) {
-      fit_.correction[k] = columns[2 * k];
-      energy += columns[2 * k + 1] * right_side[k];
-      square += columns[2 * k + 1] * columns[2 * k + 1] * diagonal[k];
-    }
-    if (square > 0) fit_.conditioning = std::min(fit_.conditioning, std::abs(energy) / square);
+    const std::vector<double> sums = sum_in_parallel(over_unknowns, 3, [&](Offset begin, Offset end, auto sum) {
+      for (Offset k = begin; k < end; ++k) {
+        const double* row = &columns[k * count];
+        fit_.correction[k] = row[0];
+        sum[0] += row[0] * right_side[k];
+        sum[1] += row[1] * random(k);
+        sum[2] += row[1] * row[1] * diagonal[k];
+        std::copy_n(row + 2, datum_.width, datum_.motions.begin() + k * datum_.width);
+      }
+    });
+    fit_.explained = sums[0];
+    if (sums[2] > 0) fit_.conditioning = std::min(fit_.conditioning, std::abs(sums[1]) / sums[2]);
+    // Of a singular matrix, the solves give no such motions.
+    if (fit_.conditioning < suspect_conditioning || !datum_.align_motions()) datum_.motions = given_datum_.motions;
   }
 
   void compute_residuals() {
@@ -299,6 +322,8 @@ class SparseLeastSquares : public LeastSquares {
     return information;
   }
 
+  const Datum& given_datum_;
+  Datum datum_;
   Problem problem_;
   const Design& design_;
   NormalEquations equations_;

@@ -81,14 +81,17 @@ TEST(Components, AGroupWithoutErrorEndsAtItsBound) {
 }
 
 TEST(Components, SmallNetworksConvergeWhateverTheirResiduals) {
-  for (unsigned seed = 0; seed < 40; ++seed) {
+  for (unsigned seed = 0; seed < 60; ++seed) {
     Sketch sketch = grid_survey(Survey::trilateration, Frame::local, 2 + static_cast<int>(seed % 2), 0, seed);
     sketch.network.groups[0].terms = {{TermKind::linear_constant, 2}, {TermKind::linear_proportional, 2}};
     for (const Estimator estimator : {Estimator::reml, Estimator::minque, Estimator::aue}) {
       Options options = with(estimator);
       options.allow_negative = seed % 4 >= 2;
       const Results results = adjusted(sketch.network, options);
-      EXPECT_TRUE(results.converged) << seed << name_of(estimator) << results.failure;
+      // Without bounds, so few residuals may have their maximum where a variance vanishes. The run then says so.
+      EXPECT_TRUE(results.converged ||
+                  (options.allow_negative && results.failure.find("--allow-negative") != std::string::npos))
+          << seed << name_of(estimator) << results.failure;
       EXPECT_GE(results.log_likelihood, adjusted(sketch.network).log_likelihood);
     }
   }
@@ -219,7 +222,8 @@ TEST(Resume, EveryIntermediateStateLeadsToTheSameNumbers) {
     Progress progress;
     const Results whole = adjust(sketch.network, options, progress,
                                  {.after_step = [&](const RunState& state) { states.push_back(state); }});
-    ASSERT_GT(states.size(), 8U);
+    ASSERT_GE(count_of(states), whole.iterations - 1);
+    ASSERT_EQ(whole.dropped_points.size(), 1U);
     for (const RunState& state : states) {
       const Results resumed = adjust(sketch.network, options, progress, {.resume = &state});
       EXPECT_EQ(resumed.points.position, whole.points.position);
