@@ -5,6 +5,7 @@
 #include "model/start/derive.hpp"
 #include "model/start/plumb_line.hpp"
 #include "model/start/screening.hpp"
+#include "network/name_list.hpp"
 #include "trigpoint/error.hpp"
 
 namespace trigpoint {
@@ -29,13 +30,9 @@ std::vector<std::uint8_t> needed_axes(const Network& network, const Selection& s
 
 /// Such as "points A, B and 7 more".
 std::string name_points(const Network& network, std::span<const Index> points) {
-  constexpr std::size_t max_named = 10;
-  std::string names = points.size() == 1 ? "point " : "points ";
-  for (std::size_t k = 0; k < std::min(points.size(), max_named); ++k) {
-    names += (k == 0 ? "" : ", ") + network.points[points[k]].id;
-  }
-  if (points.size() > max_named) names += fmt::format(" and {} more", points.size() - max_named);
-  return names;
+  std::vector<std::string> names;
+  for (const Index point : points) names.push_back(network.points[point].id);
+  return (points.size() == 1 ? "point " : "points ") + name_list(names);
 }
 
 void complete_positions(const Network& network, const Options& options, std::span<const std::uint8_t> needed,

@@ -28,45 +28,6 @@ double sight_length(const Network& network, const Observation& observation, std:
   return norm(line);
 }
 
-/// Per observation, in metres; 0 for those not in use.
-std::vector<double> misclosures(const Network& network, const Preparation& preparation) {
-  const Index count = count_of(network.observations);
-  const auto& in_use = preparation.selection.in_use;
-  std::vector<double> result(count, 0);
-#pragma omp parallel for schedule(static) if (count > 10000)
-  for (Index index = 0; index < count; ++index) {
-    if (in_use[index] == 0) continue;
-    const Observation& observation = network.observations[index];
-    const Vec3 computed = evaluate(network, observation, preparation.positions).value;
-    for (int k = 0; k < observation.rows(); ++k) {
-      const Index row = observation.row + k;
-      const double reduction = preparation.reductions.empty() ? 0 : preparation.reductions[row];
-      const double difference = computed[k] - network.values[row] - reduction;
-      if (std::abs(difference) > std::abs(result[index])) result[index] = difference;
-    }
-  }
-  const Lists<double> of_set(count_sets(network), [&](auto add) {
-    for (Index index = 0; index < count; ++index) {
-      const Index set = network.observations[index].set;
-      if (in_use[index] != 0 && set != no_index) add(set, result[index]);
-    }
-  });
-  std::vector<double> orientations(count_sets(network), missing);
-  for (Index index = 0; index < count; ++index) {
-    const Observation& observation = network.observations[index];
-    double& misclosure = result[index];
-    if (in_use[index] != 0 && info(observation.type).angular) {
-      if (const Index set = observation.set; set != no_index) {
-        if (std::isnan(orientations[set])) orientations[set] = consensus_angle(of_set[set]);
-        misclosure -= orientations[set];
-      }
-      misclosure = wrapped(misclosure) * sight_length(network, observation, preparation.positions);
-    }
-    misclosure = std::abs(misclosure);
-  }
-  return result;
-}
-
 /// Decides whether a misclosure is the observation's fault or may be that of a derived starting value.
 class Witnesses {
  public:
@@ -118,6 +79,44 @@ class Witnesses {
 };
 
 }  // namespace
+
+std::vector<double> misclosures(const Network& network, const Preparation& preparation) {
+  const Index count = count_of(network.observations);
+  const auto& in_use = preparation.selection.in_use;
+  std::vector<double> result(count, 0);
+#pragma omp parallel for schedule(static) if (count > 10000)
+  for (Index index = 0; index < count; ++index) {
+    if (in_use[index] == 0) continue;
+    const Observation& observation = network.observations[index];
+    const Vec3 computed = evaluate(network, observation, preparation.positions).value;
+    for (int k = 0; k < observation.rows(); ++k) {
+      const Index row = observation.row + k;
+      const double reduction = preparation.reductions.empty() ? 0 : preparation.reductions[row];
+      const double difference = computed[k] - network.values[row] - reduction;
+      if (std::abs(difference) > std::abs(result[index])) result[index] = difference;
+    }
+  }
+  const Lists<double> of_set(count_sets(network), [&](auto add) {
+    for (Index index = 0; index < count; ++index) {
+      const Index set = network.observations[index].set;
+      if (in_use[index] != 0 && set != no_index) add(set, result[index]);
+    }
+  });
+  std::vector<double> orientations(count_sets(network), missing);
+  for (Index index = 0; index < count; ++index) {
+    const Observation& observation = network.observations[index];
+    double& misclosure = result[index];
+    if (in_use[index] != 0 && info(observation.type).angular) {
+      if (const Index set = observation.set; set != no_index) {
+        if (std::isnan(orientations[set])) orientations[set] = consensus_angle(of_set[set]);
+        misclosure -= orientations[set];
+      }
+      misclosure = wrapped(misclosure) * sight_length(network, observation, preparation.positions);
+    }
+    misclosure = std::abs(misclosure);
+  }
+  return result;
+}
 
 void drop_single_directions(const Network& network, Selection& selection) {
   constexpr Index several = -2;
