@@ -1,0 +1,65 @@
+#include "report/text_table.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace trigpoint {
+namespace {
+
+std::size_t characters(std::string_view text) {
+  return std::count_if(text.begin(), text.end(), [](char byte) { return (byte & 0xC0) != 0x80; });
+}
+
+}  // namespace
+
+TextTable::TextTable(std::string alignment, std::vector<std::string> header) : alignment_(std::move(alignment)) {
+  add(std::move(header));
+}
+
+void TextTable::add(std::vector<std::string> cells) {
+  cells.resize(alignment_.size());
+  for (std::string& cell : cells) cell = printable(cell);
+  rows_.push_back(std::move(cells));
+}
+
+std::string TextTable::text() const {
+  std::vector<std::size_t> widths(alignment_.size());
+  for (std::size_t column = 0; column < widths.size(); ++column) {
+    std::size_t& width = widths[column];
+    for (std::size_t row = 1; row < rows_.size(); ++row) width = std::max(width, characters(rows_[row][column]));
+    if (width > 0) width = std::max(width, characters(rows_[0][column]));
+  }
+  std::string text;
+  for (const std::vector<std::string>& row : rows_) {
+    std::string line;
+    for (std::size_t column = 0; column < widths.size(); ++column) {
+      if (widths[column] == 0) continue;
+      const std::string padding(widths[column] - characters(row[column]), ' ');
+      line += "  " + (alignment_[column] == 'r' ? padding + row[column] : row[column] + padding);
+    }
+    text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
+  }
+  return text;
+}
+
+std::string printable(std::string_view text) {
+  std::string shown(text);
+  std::replace_if(
+      shown.begin(), shown.end(), [](unsigned char byte) { return byte < 0x20 || byte == 0x7F; }, ' ');
+  return shown;
+}
+
+std::string with_decimals(double number, int decimals) {
+  return std::isnan(number) ? "" : fmt::format("{:.{}f}", number, decimals);
+}
+
+std::string with_digits(double number, int significant_digits) {
+  if (std::isnan(number)) return "";
+  const double size = std::abs(number);
+  if (size < 1e-4 || size >= 1e12) return fmt::format("{:.{}g}", number, significant_digits);
+  return with_decimals(number, std::max(0, significant_digits - 1 - static_cast<int>(std::floor(std::log10(size)))));
+}
+
+}  // namespace trigpoint
