@@ -1,0 +1,32 @@
+#pragma once
+
+#include "cli/flags.hpp"
+#include "io/read_job.hpp"
+
+namespace trigpoint::cli {
+
+/// Declares INPUT..., `--threads`, every option and every reading setting. The flags refer to this object, so keep it
+/// in a `std::shared_ptr` that the action holds.
+class JobFlags {
+ public:
+  JobFlags() = default;
+  JobFlags(const JobFlags&) = delete;
+  JobFlags& operator=(const JobFlags&) = delete;
+
+  void declare(Flags& flags);
+
+  /// Sets the thread count, then reads.
+  [[nodiscard]] Job read(Progress& progress) const;
+  /// Writes the project file for the next job: the same data files, with `groups` as their error models.
+  void write_model(const std::filesystem::path& path, const Job& job, const std::vector<Group>& groups) const;
+
+  [[nodiscard]] std::vector<std::filesystem::path> inputs() const { return {inputs_.begin(), inputs_.end()}; }
+  [[nodiscard]] const ReadSettings& settings() const { return settings_; }
+
+ private:
+  std::vector<std::string> inputs_;
+  ReadSettings settings_;
+  int threads_ = 0;
+};
+
+}  // namespace trigpoint::cli

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <map>
+#include <set>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/text/id_table.hpp"
+#include "io/text/text_file.hpp"
+#include "network/progress.hpp"
+
+namespace trigpoint {
+
+struct LocatedFault {
+  Source source;
+  std::string cause;
+};
+
+/// What every reader fills. It numbers points, groups and sets across files, and collects errors so that one run
+/// reports many. Only its const members may be called from several threads.
+class JobBuilder {
+ public:
+  /// `encoding` is that of files which are not Unicode; it may be empty.
+  explicit JobBuilder(Progress& progress, std::string encoding = "")
+      : progress_(progress), encoding_(std::move(encoding)) {}
+
+  [[nodiscard]] Network& network() { return job_.network; }
+  [[nodiscard]] const Network& network() const { return job_.network; }
+  [[nodiscard]] Options& options() { return job_.options; }
+
+  /// Starts from a whole job instead of an empty one.
+  void adopt(Job job);
+  Index add_file(std::string path);
+  TextFile open(Index file);
+
+  /// Declares a point and returns its index. A second declaration is an error.
+  Index add_point(Point point);
+  /// The index of a point that may be declared later. If it never is, that is an error at `source`.
+  Index point_named(std::string_view id, Source source);
+  /// `no_index` if the point was neither declared nor named.
+  [[nodiscard]] Index find_point(std::string_view id) const { return ids_.find(id); }
+  [[nodiscard]] bool is_declared(std::string_view id) const;
+  void reserve_points(std::size_t more);
+
+  Index group_named(std::string_view name);
+  /// The group named after the type.
+  Index default_group(ObservationType type) { return group_named(info(type).name); }
+  Index new_set() { return sets_++; }
+  /// Either may be empty. Input that names more than one frame or epoch gets one warning.
+  void note_frame(std::string_view frame, std::string_view epoch);
+
+  void warn(const std::string& text) { progress_.warn(text); }
+  /// Notes an error; reading goes on.
+  void error(Source source, std::string cause);
+  /// Throws an InputError with this error and those before it.
+  [[noreturn]] void fail(Source source, std::string cause);
+  void throw_if_errors();
+  /// Fails beyond `max_block_rows`. Call it before making room for the block.
+  void check_block_size(Offset rows, Source source);
+
+  /// Checks what holds for every format, and throws if any error was noted.
+  Job finish();
+
+ private:
+  void check_names();
+  void warn_of_mixed_frames();
+
+  Progress& progress_;
+  std::string encoding_;
+  Job job_;
+  IdTable ids_;
+  IdTable group_names_;
+  std::vector<bool> declared_;
+  Index sets_ = 0;
+  std::set<Index> guessed_files_;
+  std::map<std::string, std::string> frames_;  ///< as first spelled, by their folded names
+  std::set<std::string, std::less<>> epochs_;
+  std::vector<LocatedFault> errors_;
+  std::size_t error_count_ = 0;
+};
+
+}  // namespace trigpoint

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "io/read_settings.hpp"
+#include "network/progress.hpp"
+
+namespace trigpoint {
+
+/// Reads and validates a job, as the phase "read". `inputs` are a project file, its folder, or data files in any
+/// order, whose kinds are told by content. Options come from the data files, then the project, then `settings`.
+/// Throws one InputError for all the faults found.
+Job read_job(const std::vector<std::filesystem::path>& inputs, const ReadSettings& settings, Progress& progress);
+
+/// Writes a project file that names the data files of `inputs`, reads them the same way, and has these options and
+/// error models.
+void write_model(const std::filesystem::path& path, const std::vector<std::filesystem::path>& inputs,
+                 const ReadSettings& settings, const Job& job, const std::vector<Group>& groups);
+
+}  // namespace trigpoint

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace trigpoint {
+
+/// How to read a job, as the user wrote it; `reading_settings` describes each. An empty text is not set.
+struct ReadSettings {
+  std::string encoding{};
+  std::string decimal{};
+  std::string axes{};
+  std::string rotation{};
+  std::string crs{};
+  std::string ellipsoid{};
+  std::string geoid{};
+  std::string plumb_line_radius{};
+  std::string group_by{};
+  /// Keys of `option_table()` with their values. They override those of the input.
+  std::vector<std::pair<std::string, std::string>> options{};
+};
+
+struct ReadingSetting {
+  std::string_view key;  ///< as in project files; the flag is `--` and the key with hyphens
+  std::string ReadSettings::*field;
+  std::string_view choices;  ///< separated by blanks; empty for free text
+  std::string_view help;
+};
+
+inline constexpr std::array<ReadingSetting, 9> reading_settings{{
+    {"encoding", &ReadSettings::encoding, "", "Encoding of files that are not Unicode, such as windows-1250"},
+    {"decimal", &ReadSettings::decimal, "point comma", "Decimal mark in tables that do not show it: point or comma"},
+    {"axes", &ReadSettings::axes, "ne en sw ws nw wn se es ecef",
+     "Where the columns x and y point, such as ne (x north, y east) or en; or ecef"},
+    {"rotation", &ReadSettings::rotation, "clockwise counterclockwise",
+     "Sense of directions and angles in a local frame: clockwise or counterclockwise"},
+    {"crs", &ReadSettings::crs, "", "CRS of the given coordinates, such as EPSG:25833; adjusts on its ellipsoid"},
+    {"ellipsoid", &ReadSettings::ellipsoid, "", "Without a CRS: GRS80, WGS84, or 'a 1/f' such as '6378388 297'"},
+    {"geoid", &ReadSettings::geoid, "", "Grid file (GeoTIFF or GTX) that gives geoid heights and deflections"},
+    {"plumb_line_radius", &ReadSettings::plumb_line_radius, "",
+     "The Earth's radius, to let plumb lines converge in a local frame"},
+    {"group_by", &ReadSettings::group_by, "",
+     "What forms groups: type, file or a column's name, or several joined by commas"},
+}};
+
+/// Throws an InputError that says what the setting accepts.
+void check_setting(const ReadingSetting& setting, std::string_view value);
+
+}  // namespace trigpoint

@@ -1,0 +1,95 @@
+#include "io/text/fields.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+namespace trigpoint {
+namespace {
+
+constexpr std::array<std::string_view, 5> wide_spaces{"\u00A0", "\u202F", "\u2009", "\u200B", "\uFEFF"};
+
+bool is_space(char byte) { return byte == ' ' || (byte >= '\t' && byte <= '\r'); }
+
+/// Insertions, deletions and replacements that turn one text into the other.
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 0; j < b.size(); ++j) {
+      const std::size_t replaced = diagonal + (letter == b[j] ? 0 : 1);
+      diagonal = row[j + 1];
+      row[j + 1] = std::min({replaced, row[j] + 1, diagonal + 1});
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string_view trimmed(std::string_view text) {
+  for (std::size_t before = 0; before != text.size();) {
+    while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
+    while (!text.empty() && is_space(text.back())) text.remove_suffix(1);
+    if (text.empty() || ((text.front() | text.back()) & 0x80) == 0) break;
+    before = text.size();
+    for (const std::string_view space : wide_spaces) {
+      if (text.starts_with(space)) text.remove_prefix(space.size());
+      if (text.ends_with(space)) text.remove_suffix(space.size());
+    }
+  }
+  return text;
+}
+
+std::string quoted(std::string_view text) {
+  std::size_t size = std::min<std::size_t>(text.size(), 60);
+  while (size > 0 && size < text.size() && (text[size] & 0xC0) == 0x80) --size;
+  std::string result = "'";
+  for (const char byte : text.substr(0, size)) result += (byte & 0xE0) == 0 || byte == 0x7F ? '?' : byte;
+  return result + (size < text.size() ? "...'" : "'");
+}
+
+std::optional<double> parse_number(std::string_view text) {
+  if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.remove_prefix(1);
+  double value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(value)) return std::nullopt;
+  return value;
+}
+
+std::string lower_case(std::string_view text) {
+  std::string result(text);
+  for (char& letter : result) letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter | 0x20) : letter;
+  return result;
+}
+
+std::string folded(std::string_view text) {
+  std::string result = lower_case(text);
+  for (const std::string_view space : wide_spaces) {
+    for (std::size_t at = result.find(space); at != std::string::npos; at = result.find(space, at)) {
+      result.replace(at, space.size(), space.size(), ' ');
+    }
+  }
+  std::erase_if(
+      result, [](char byte) { return (byte & 0x80) == 0 && (byte < 'a' || byte > 'z') && (byte < '0' || byte > '9'); });
+  return result;
+}
+
+std::string suggestion(std::string_view text, std::span<const std::string_view> names) {
+  const std::string wanted = folded(text.substr(0, 100));
+  std::string_view best;
+  std::size_t least = std::min(wanted.size(), 3 + wanted.size() / 6);
+  for (const std::string_view name : names) {
+    const std::size_t distance = edit_distance(wanted, folded(name.substr(0, 100)));
+    if (distance >= least) continue;
+    least = distance;
+    best = name;
+  }
+  return best.empty() ? "" : "; did you mean " + quoted(best) + "?";
+}
+
+}  // namespace trigpoint

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+namespace trigpoint {
+
+/// What is wrong with one record. The reader that catches it adds the file and the line, and goes on.
+class Fault : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// Without white space at either end, no-break and zero-width spaces included.
+std::string_view trimmed(std::string_view text);
+
+/// In single quotes, shortened and without control characters, for a message.
+std::string quoted(std::string_view text);
+// These two keep std::quoted from being chosen for strings.
+inline std::string quoted(const std::string& text) { return quoted(std::string_view(text)); }
+inline std::string quoted(std::string& text) { return quoted(std::string_view(text)); }
+
+/// A finite number with a decimal point and an optional sign and exponent, which fills all of `text`.
+std::optional<double> parse_number(std::string_view text);
+
+std::string lower_case(std::string_view text);
+/// In lower case and without blanks and punctuation, so that "Point ID" equals "point_id".
+std::string folded(std::string_view text);
+
+/// "; did you mean 'x'?" if one of `names` is close to `text`, or else nothing.
+std::string suggestion(std::string_view text, std::span<const std::string_view> names);
+
+}  // namespace trigpoint

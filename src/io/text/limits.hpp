@@ -1,0 +1,14 @@
+#pragma once
+
+#include <cstddef>
+
+// What input may ask for. Each limit lies well above real use, and bounds the cost of refusing a damaged file.
+
+namespace trigpoint {
+
+inline constexpr std::size_t max_line_length = std::size_t{1} << 20;  ///< bytes in a line, or in a row of a table
+inline constexpr std::size_t max_project_size = std::size_t{16} << 20;
+inline constexpr int max_nesting = 32;       ///< of XML elements, and of a project's tables and lists
+inline constexpr int max_block_rows = 6000;  ///< scalar observations that are correlated with each other
+
+}  // namespace trigpoint

@@ -1,0 +1,213 @@
+#include "io/text/text_file.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <iconv.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cstdint>
+#include <cstring>
+
+#include "io/text/fields.hpp"
+#include "trigpoint/error.hpp"
+
+namespace trigpoint {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::string_view utf8_mark = "\xEF\xBB\xBF";
+
+class OpenFile {
+ public:
+  explicit OpenFile(const std::string& path) : path_(path), descriptor_(open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
+    if (descriptor_ < 0) fail();
+  }
+  ~OpenFile() { close(descriptor_); }
+  OpenFile(const OpenFile&) = delete;
+  OpenFile& operator=(const OpenFile&) = delete;
+
+  [[nodiscard]] int descriptor() const { return descriptor_; }
+
+  /// Appends the next bytes; false at the end.
+  bool read_more(std::string& text) const {
+    std::array<char, 16384> buffer;
+    ssize_t count = 0;
+    while ((count = read(descriptor_, buffer.data(), buffer.size())) < 0) {
+      if (errno != EINTR) fail();
+    }
+    text.append(buffer.data(), count);
+    return count > 0;
+  }
+
+ private:
+  [[noreturn]] void fail() const { throw InputError(fmt::format("{}: cannot read: {}", path_, std::strerror(errno))); }
+
+  const std::string& path_;
+  int descriptor_;
+};
+
+/// UTF-16 or UTF-32, by the byte-order mark or by where the zero bytes of ASCII letters lie; or else null.
+const char* wide_encoding(std::string_view bytes) {
+  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
+  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
+  if (bytes.starts_with("\xFF\xFE")) return "UTF-16LE";
+  if (bytes.starts_with("\xFE\xFF")) return "UTF-16BE";
+  const std::size_t size = std::min<std::size_t>(bytes.size(), 1024);
+  std::array<std::size_t, 2> zeros{};
+  for (std::size_t k = 0; k < size; ++k) zeros[k % 2] += bytes[k] == 0 ? 1 : 0;
+  if (zeros[1] > size / 4 && zeros[0] <= size / 32) return "UTF-16LE";
+  if (zeros[0] > size / 4 && zeros[1] <= size / 32) return "UTF-16BE";
+  return nullptr;
+}
+
+/// The bytes of the well-formed character that `text` starts with, or 0.
+std::size_t character_size(std::string_view text) {
+  const auto byte = [&](std::size_t k) { return static_cast<unsigned char>(text[k]); };
+  const unsigned lead = byte(0);
+  if (lead < 0x80) return 1;
+  const std::size_t size = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
+  if (lead < 0xC2 || lead > 0xF4 || text.size() < size) return 0;
+  for (std::size_t k = 1; k < size; ++k) {
+    if ((byte(k) & 0xC0) != 0x80) return 0;
+  }
+  const bool overlong = (lead == 0xE0 && byte(1) < 0xA0) || (lead == 0xF0 && byte(1) < 0x90);
+  const bool out_of_range = (lead == 0xED && byte(1) > 0x9F) || (lead == 0xF4 && byte(1) > 0x8F);
+  return overlong || out_of_range ? 0 : size;
+}
+
+/// The length of the well-formed start of `text`.
+std::size_t utf8_length(std::string_view text) {
+  std::size_t at = 0;
+  while (at < text.size()) {
+    std::array<std::uint64_t, 4> words{};
+    while (at + sizeof words <= text.size()) {
+      std::memcpy(words.data(), &text[at], sizeof words);
+      if (((words[0] | words[1] | words[2] | words[3]) & 0x8080808080808080) != 0) break;
+      at += sizeof words;
+    }
+    for (const std::size_t end = std::min(at + sizeof words, text.size()); at < end;) {
+      const std::size_t size = character_size(text.substr(at));
+      if (size == 0) return at;
+      at += size;
+    }
+  }
+  return at;
+}
+
+[[noreturn]] void refuse_bytes(const std::string& path, std::string_view before, std::string_view encoding) {
+  throw InputError(fmt::format("{}:{}: the text is not valid {}; name the file's encoding with --encoding", path,
+                               count_line_ends(before) + 1, encoding));
+}
+
+std::string to_utf8(const std::string& path, std::string_view bytes, const std::string& encoding) {
+  iconv_t handle = iconv_open("UTF-8", encoding.c_str());
+  if (reinterpret_cast<std::intptr_t>(handle) == -1) {
+    throw InputError("the encoding " + quoted(encoding) +
+                     " is unknown; `iconv --list` names them, such as windows-1250");
+  }
+  const std::unique_ptr<void, int (*)(iconv_t)> closer(handle, iconv_close);
+  std::string text;
+  text.reserve(bytes.size());
+  char* in = const_cast<char*>(bytes.data());
+  std::size_t left = bytes.size();
+  for (bool flushed = false; !flushed;) {
+    std::array<char, 16384> buffer;
+    char* out = buffer.data();
+    std::size_t room = buffer.size();
+    flushed = left == 0;
+    const std::size_t result = iconv(handle, flushed ? nullptr : &in, &left, &out, &room);
+    const bool failed = result == static_cast<std::size_t>(-1) && errno != E2BIG;
+    text.append(buffer.data(), out);
+    if (failed) refuse_bytes(path, text, encoding);
+  }
+  return text;
+}
+
+}  // namespace
+
+TextFile::TextFile(std::string path, const std::string& encoding) : path_(std::move(path)) {
+  load();
+  if (const char* wide = wide_encoding(text_)) {
+    keep(to_utf8(path_, text_, wide));
+    transcoded_ = true;
+  } else if (text_.substr(0, 4096).find('\0') != std::string_view::npos || text_.starts_with("PK\3\4")) {
+    throw InputError(path_ + ":1: this is not a text file; unpack an archive, and save a workbook as CSV");
+  } else if (const std::size_t valid = utf8_length(text_); valid < text_.size()) {
+    if (text_.starts_with(utf8_mark)) refuse_bytes(path_, text_.substr(0, valid), "UTF-8");
+    guessed_ = encoding.empty();
+    keep(to_utf8(path_, text_, guessed_ ? "windows-1252" : encoding));
+    transcoded_ = true;
+  }
+  while (text_.starts_with(utf8_mark)) text_.remove_prefix(utf8_mark.size());
+  if (text_.ends_with('\x1A')) text_.remove_suffix(1);  // the end-of-file mark of DOS
+}
+
+void TextFile::load() {
+  const OpenFile file(path_);
+  struct stat status {};
+  if (fstat(file.descriptor(), &status) == 0 && S_ISREG(status.st_mode) && status.st_size > 65536) {
+    const auto size = static_cast<std::size_t>(status.st_size);
+    void* memory = mmap(nullptr, size, PROT_READ, MAP_PRIVATE | MAP_POPULATE, file.descriptor(), 0);
+    if (memory != MAP_FAILED) {
+      owner_ = std::shared_ptr<void>(memory, [size](void* mapped) { munmap(mapped, size); });
+      text_ = {static_cast<const char*>(memory), size};
+      return;
+    }
+  }
+  std::string text;
+  while (file.read_more(text)) {
+  }
+  keep(std::move(text));
+}
+
+void TextFile::keep(std::string text) {
+  auto kept = std::make_shared<const std::string>(std::move(text));
+  text_ = *kept;
+  owner_ = std::move(kept);
+}
+
+std::string head_of(const std::string& path) {
+  std::string head;
+  OpenFile(path).read_more(head);
+  if (wide_encoding(head) != nullptr) {
+    std::erase_if(head, [](char byte) { return byte == 0 || (byte & 0x80) != 0; });
+  }
+  return head.starts_with(utf8_mark) ? head.substr(utf8_mark.size()) : head;
+}
+
+bool depends_on_code_page(std::string_view text) {
+  // These have the same byte in the Western and the Central European page.
+  constexpr std::string_view common_letters = "ÁÂÄÇÉËÍÎÓÔÖÚÜÝßáâäçéëíîóôöúüýŠŽšž";
+  constexpr std::string_view common_signs = "\u00A0§©«®°±´µ·»×÷€„…‘’“”–—";
+  bool latin = false;
+  bool accented = false;
+  for (std::size_t size = 1; !text.empty(); text.remove_prefix(size)) {
+    size = std::max<std::size_t>(character_size(text), 1);
+    if (size == 1) {
+      latin |= (text[0] | 0x20) >= 'a' && (text[0] | 0x20) <= 'z';
+    } else if (common_letters.find(text.substr(0, size)) != std::string_view::npos) {
+      accented = true;
+    } else if (common_signs.find(text.substr(0, size)) == std::string_view::npos) {
+      return true;
+    }
+  }
+  return accented && !latin;  // a word without any plain letter may be Cyrillic or Greek
+}
+
+std::size_t count_line_ends(std::string_view text) {
+  constexpr std::size_t none = std::string_view::npos;
+  std::size_t count = 0;
+  for (std::size_t at = text.find('\n'); at != none; at = text.find('\n', at + 1)) ++count;
+  for (std::size_t at = text.find('\r'); at != none; at = text.find('\r', at + 1)) {
+    if (!text.substr(at + 1).starts_with('\n')) ++count;
+  }
+  return count;
+}
+
+}  // namespace trigpoint
