@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "io/parallel_text.hpp"
+#include "io/text_output.hpp"
 
 namespace trigpoint {
 namespace {
