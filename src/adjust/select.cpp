@@ -1,0 +1,223 @@
+#include "adjust/select.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "adjust/adjust.hpp"
+#include "adjust/candidates.hpp"
+#include "quality/distributions.hpp"
+#include "trigpoint/error.hpp"
+
+namespace trigpoint {
+namespace {
+
+constexpr std::size_t most_separate_groups = 12;
+/// Closer values of AIC mean the same model in two forms; the one listed first stays.
+constexpr double least_aic_gain = 0.01;
+
+/// Groups that get one formula together.
+struct Subject {
+  std::string name;
+  std::vector<Index> groups{};
+};
+
+std::vector<Subject> find_subjects(const Network& network, const std::vector<GroupProfile>& profiles,
+                                   SelectionScope scope) {
+  const bool by_type = scope == SelectionScope::type ||
+                       (scope == SelectionScope::automatic && network.groups.size() > most_separate_groups);
+  std::vector<Subject> subjects;
+  std::map<std::string, std::size_t> numbers;
+  for (Index group = 0; group < count_of(network.groups); ++group) {
+    if (profiles[group].kind == GroupKind::empty) continue;
+    const std::string name = by_type ? std::string(name_of(profiles[group].kind)) : network.groups[group].name;
+    const auto [entry, is_new] = numbers.try_emplace(name, subjects.size());
+    if (is_new) subjects.push_back({name});
+    subjects[entry->second].groups.push_back(group);
+  }
+  return subjects;
+}
+
+Network without(Network network, const std::vector<Rejection>& rejections) {
+  std::vector<bool> kept(network.observations.size(), true);
+  for (const Rejection& rejection : rejections) kept[rejection.observation] = false;
+  const auto observations = std::exchange(network.observations, {});
+  const auto values = std::exchange(network.values, {});
+  const auto covariances = std::exchange(network.covariances, {});
+  const auto block_start = std::exchange(network.block_start, Buffer<Index>{0});
+  const auto covariance_start = std::exchange(network.covariance_start, Buffer<Offset>{0});
+  std::vector<Index> rows;
+  std::vector<double> triangle;
+  for (std::size_t block = 0; block + 1 < block_start.size(); ++block) {
+    rows.clear();
+    triangle.clear();
+    for (Index index = block_start[block]; index < block_start[block + 1]; ++index) {
+      if (!kept[index]) continue;
+      const Observation& observation = observations[index];
+      network.add(observation, std::span(&values[observation.row], observation.rows()));
+      for (int k = 0; k < observation.rows(); ++k)
+        rows.push_back(observation.row + k - observations[block_start[block]].row);
+    }
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      for (std::size_t j = 0; j <= i; ++j)
+        triangle.push_back(covariances[covariance_start[block] + packed(rows[i], rows[j])]);
+    }
+    if (!rows.empty()) network.close_block(triangle);
+  }
+  return network;
+}
+
+Formula formula_of(const Group& group) {
+  Formula formula;
+  for (const Term& term : group.terms) formula.push_back(term.kind);
+  std::sort(formula.begin(), formula.end());
+  return formula;
+}
+
+Index recommend(const std::vector<CandidateModel>& candidates) {
+  Index best = no_index;
+  for (Index index = 0; index < count_of(candidates); ++index) {
+    const CandidateModel& candidate = candidates[index];
+    if (!candidate.failure.empty()) continue;
+    if (best == no_index || candidate.accepted > candidates[best].accepted ||
+        (candidate.accepted == candidates[best].accepted && candidate.aic < candidates[best].aic - least_aic_gain)) {
+      best = index;
+    }
+  }
+  return best;
+}
+
+class Selector {
+ public:
+  /// `selection.groups` holds the best models so far, and is kept up to date.
+  Selector(Job& job, const std::vector<GroupProfile>& profiles, ModelSelection& selection)
+      : job_(job), profiles_(profiles), selection_(selection), declared_(selection.groups) {}
+
+  ModelChoice choose(const Subject& subject) {
+    ModelChoice choice{subject.name};
+    std::vector<std::vector<Group>> fitted;
+    const auto fit = [&](std::string name, const auto& terms_of) {
+      std::vector<Group>& groups = job_.network.groups = selection_.groups;
+      for (const Index group : subject.groups) groups[group].terms = terms_of(group);
+      choice.candidates.push_back(fit_candidate(std::move(name), subject));
+      fitted.push_back(groups);
+    };
+    const std::vector<Formula> formulas = shared_formulas(subject);
+    for (const Formula& formula : formulas) {
+      fit(name_formula(formula), [&](Index group) { return starting_terms(formula, profiles_[group]); });
+    }
+    if (declared_differs(subject, formulas)) fit("as declared", [&](Index group) { return declared_[group].terms; });
+    choice.recommended = recommend(choice.candidates);
+    if (choice.recommended != no_index) selection_.groups = std::move(fitted[choice.recommended]);
+    return choice;
+  }
+
+ private:
+  [[nodiscard]] std::vector<Formula> shared_formulas(const Subject& subject) const {
+    std::vector<Formula> formulas = candidate_formulas(profiles_[subject.groups[0]]);
+    for (const Index group : subject.groups) {
+      const std::vector<Formula> own = candidate_formulas(profiles_[group]);
+      std::erase_if(formulas, [&](const Formula& f) { return std::find(own.begin(), own.end(), f) == own.end(); });
+    }
+    return formulas;
+  }
+
+  [[nodiscard]] bool declared_differs(const Subject& subject, const std::vector<Formula>& formulas) const {
+    const Formula first = formula_of(declared_[subject.groups[0]]);
+    const auto special = [](const Term& term) { return !term.estimate || !term.shared.empty(); };
+    return std::find(formulas.begin(), formulas.end(), first) == formulas.end() ||
+           std::any_of(subject.groups.begin(), subject.groups.end(), [&](Index group) {
+             const std::vector<Term>& terms = declared_[group].terms;
+             return formula_of(declared_[group]) != first || std::any_of(terms.begin(), terms.end(), special);
+           });
+  }
+
+  /// Leaves the estimates in the job's groups.
+  CandidateModel fit_candidate(std::string name, const Subject& subject) {
+    CandidateModel candidate{std::move(name)};
+    Results results;
+    try {
+      Progress unheard;  // a poor candidate's warnings show in its tests
+      results = adjust(job_.network, job_.options, unheard);
+    } catch (const Error& error) {
+      results.failure = error.what();
+    }
+    candidate.failure = results.failure;
+    if (!results.converged) return candidate;
+
+    std::vector<std::pair<std::string, TermKind>> own;
+    for (const Index group : subject.groups) {
+      const Group& definition = results.groups[group];
+      for (const Term& term : definition.terms)
+        own.emplace_back(term.shared.empty() ? definition.name : term.shared, term.kind);
+    }
+    std::sort(own.begin(), own.end());
+    candidate.global = results.statistics.global;
+    candidate.accepted = candidate.global.passed;
+    candidate.log_likelihood = results.log_likelihood;
+    candidate.aic = -2 * results.log_likelihood;
+    for (const Component& component : results.components) {
+      const bool held = component.status == ComponentStatus::held;
+      candidate.aic += held ? 0 : 2;
+      if (!std::binary_search(own.begin(), own.end(), std::pair(component.group, component.kind))) continue;
+      const double z = component.value / component.sd;
+      candidate.components.push_back({component, z, held || z > selection_.critical_z});
+      candidate.accepted &= candidate.components.back().significant;
+    }
+    job_.network.groups = std::move(results.groups);
+    return candidate;
+  }
+
+  Job& job_;
+  const std::vector<GroupProfile>& profiles_;
+  ModelSelection& selection_;
+  std::vector<Group> declared_;
+};
+
+/// Adjusts with the declared models, and leaves the job with the observations that all candidates will share.
+std::vector<GroupProfile> settle_observations(Job& job, ModelSelection& selection, Progress& progress) {
+  Results first = adjust(job.network, job.options, progress);
+  if (!first.converged) throw NoSolution(first.failure);
+  if (first.dof == 0) throw InputError("the network has no redundancy, so no error model can be fitted to it");
+  std::vector<GroupProfile> profiles = profile_groups(job.network, first);
+  selection.groups = std::move(first.groups);
+  selection.removed = count_of(first.rejected);
+  if (!first.rejected.empty()) job.network = without(std::move(job.network), first.rejected);
+  job.options.snoop = Snooping::none;
+  job.options.max_point_sd = job.options.max_misclosure = missing;
+  job.options.covariance_points.clear();
+  return profiles;
+}
+
+}  // namespace
+
+ModelSelection select_models(Job job, SelectionScope scope, Progress& progress) {
+  Options& options = job.options;
+  if (options.robust != Robust::none) progress.warn("likelihoods need plain weights, so none is robust; use --snoop");
+  options.robust = Robust::none;
+  options.one_step = false;
+  options.sigma = SigmaUsed::apriori;
+  if (options.vce == Estimator::none) options.vce = Estimator::reml;
+  ModelSelection selection{job.network.title, options.confidence, normal_critical(1 - options.confidence), options.vce};
+
+  const std::vector<GroupProfile> profiles = settle_observations(job, selection, progress);
+  const std::vector<Subject> subjects = find_subjects(job.network, profiles, scope);
+  Selector selector(job, profiles, selection);
+  selection.choices.resize(subjects.size());
+  // Subjects before the last one that changed its formula were judged beside a poor model, and get a second round.
+  for (std::size_t round = 0, end = subjects.size(); round < 2; ++round) {
+    for (std::size_t index = 0, count = std::exchange(end, 0); index < count; ++index) {
+      const Subject& subject = subjects[index];
+      const Formula before = formula_of(selection.groups[subject.groups[0]]);
+      selection.choices[index] = selector.choose(subject);
+      if (formula_of(selection.groups[subject.groups[0]]) != before) end = index;
+      progress.step(
+          "fitted the candidates for " + subject.name,
+          static_cast<double>(round * subjects.size() + index + 1) / static_cast<double>(2 * subjects.size()));
+    }
+  }
+  return selection;
+}
+
+}  // namespace trigpoint
