@@ -1,8 +1,10 @@
+#include <csignal>
 #include <cstdio>
 #include <new>
 #include <string>
 
 #include "cli/flags.hpp"
+#include "linalg/blas_info.hpp"
 #include "trigpoint/error.hpp"
 #include "trigpoint/version.hpp"
 
@@ -10,7 +12,7 @@ namespace {
 
 using namespace trigpoint;
 
-std::string version_text() { return "trigpoint " + std::string(version()); }
+std::string version_text() { return "trigpoint " + std::string(version()) + "\nBLAS: " + blas_name(); }
 
 int fail(cli::ExitCode code, const char* label, const char* message) {
   std::fprintf(stderr, "trigpoint: %s: %s\n", label, message);
@@ -20,6 +22,8 @@ int fail(cli::ExitCode code, const char* label, const char* message) {
 }  // namespace
 
 int main(int argc, char** argv) {
+  // A file-size limit should fail the write, which is then reported, not kill the process.
+  std::signal(SIGXFSZ, SIG_IGN);
   try {
     return cli::run(argc, argv, version_text);
   } catch (const InputError& error) {

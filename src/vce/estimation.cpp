@@ -106,6 +106,8 @@ bool Estimation::far_off() const {
 }
 
 Information Estimation::information_kind(bool final) const {
+  // With probes at hand, S costs no more than the average information, and steers better from far off.
+  if (state_.warming_up) return Information::stochastic;
   const bool stochastic = options_.traces == Traces::stochastic;
   if (starved() && !stochastic) return Information::average;
   const bool cheap = 1.0 * problem_.design.unknowns() * count_of(moving_) <= cheap_exact_work;
@@ -133,8 +135,8 @@ void Estimation::form_information(Information kind) {
   formed_ = kind;
   // One probe gives S to about √(2/redundancy), so large networks need few.
   const double redundancy = std::max(dof(), 1);
-  const int count = std::min(state_.probes, 1 + static_cast<int>(20'000 * (count_of(moving_) / redundancy)));
-  information_ = solver_.information(options_.vce, kind, moving_, {count, options_.seed});
+  const int wanted = state_.warming_up ? 1 : 1 + static_cast<int>(20'000 * (count_of(moving_) / redundancy));
+  information_ = solver_.information(options_.vce, kind, moving_, {std::min(wanted, state_.probes), options_.seed});
   const Offset size = count_of(moving_);
   // The average information is S·q/t for a lone component. Undoing that makes far steps as good as MINQUE's.
   std::vector<double> scale(size, 1);
@@ -231,8 +233,8 @@ Estimation::Proposal Estimation::scoring_step() {
   }
   if (staged != lower) result = bounded_step(information_, gradients, staged);
 
-  Proposal proposal{kind == Information::average ? "average information" : std::string(name_of(options_.vce)),
-                    state_.values};
+  const Estimator rule = uses_second_traces(options_.vce) ? options_.vce : Estimator::minque;
+  Proposal proposal{kind == Information::average ? "average information" : std::string(name_of(rule)), state_.values};
   proposal.length = inner_product(size, result.step.data(), gradients.data()) / 2;
   for (Offset k = 0; k < size; ++k) {
     const Index i = moving_[k];
@@ -363,7 +365,7 @@ bool Estimation::step(const Fit& fit) {
     state_.previous_gradient.push_back(gradient(i));
   state_.change = proposal.change;
   record(fit, proposal.rule, proposal.change);
-  if (state_.warming_up && proposal.change < 0.05) {
+  if (state_.warming_up && proposal.change < 0.15) {
     state_.warming_up = false;
     state_.probes = 0;
     state_.previous_gradient.clear();

@@ -12,6 +12,11 @@ namespace {
 /// Of Σ, for central differences. Their truncation error is about its square.
 constexpr double relative_step = 2e-4;
 
+void copy_column(const Buffer<double>& columns, std::size_t count, std::size_t column, Buffer<double>& target) {
+  target.resize(columns.size() / count);
+  for (std::size_t row = 0; row < target.size(); ++row) target[row] = columns[row * count + column];
+}
+
 class SparseLeastSquares : public LeastSquares {
  public:
   SparseLeastSquares(const Problem& problem, std::span<const NodePlace> places)
@@ -31,6 +36,7 @@ class SparseLeastSquares : public LeastSquares {
     values_.assign(values.begin(), values.end());
     inverse_ready_ = false;
     factor_ready_ = true;
+    first_probe_.clear();
     const double log_covariance = equations_.weigh(values);
     fit_.covariance_valid = !std::isnan(log_covariance);
     fit_.conditioning = fit_.covariance_valid ? equations_.factorise() : 0;
@@ -54,7 +60,8 @@ class SparseLeastSquares : public LeastSquares {
     if (probes.count == 0) invert();
     Moments moments = block_moments(probes.count == 0 ? &inverse_ : nullptr);
     moments.by_probe.resize(values_.size() * probes.count);
-    for_projected_probes(probes, [&](int first, int count) {
+    for_projected_probes(probes, probe_columns_, [&](int first, int count) {
+      if (first == 0) copy_column(probe_columns_, count, 0, first_probe_);
       const std::vector<double> forms = quadratic_forms(problem_, values_, probe_columns_, count);
       for (Offset i = 0; i < count_of(values_); ++i) {
         std::copy_n(&forms[i * count], count, &moments.by_probe[i * probes.count + first]);
@@ -68,16 +75,18 @@ class SparseLeastSquares : public LeastSquares {
                                   Probes probes) override {
     if (kind == Information::exact) return differentiate_traces(wanted);
     restore_factor();
-    if (kind == Information::average) {
-      return information_along(problem_, equations_, values_, wanted, fit_.weighted, probe_columns_);
-    }
+    const auto along = [&](std::span<const double> g) {
+      return information_along(problem_, equations_, values_, wanted, g, probe_columns_);
+    };
+    if (kind == Information::average) return along(fit_.weighted);
+    if (probes.count == 1 && !first_probe_.empty()) return along(first_probe_);
     std::vector<double> mean(wanted.size() * wanted.size(), 0);
-    Buffer<double> probe(design_.rows());
-    Buffer<double> work;
-    for_projected_probes(probes, [&](int /*first*/, int count) {
+    Buffer<double> batch;
+    Buffer<double> probe;
+    for_projected_probes(probes, batch, [&](int /*first*/, int count) {
       for (int k = 0; k < count; ++k) {
-        for (Offset row = 0; row < design_.rows(); ++row) probe[row] = probe_columns_[row * count + k];
-        const std::vector<double> sample = information_along(problem_, equations_, values_, wanted, probe, work);
+        copy_column(batch, count, k, probe);
+        const std::vector<double> sample = along(probe);
         for (std::size_t i = 0; i < mean.size(); ++i) mean[i] += sample[i] / probes.count;
       }
     });
@@ -86,6 +95,7 @@ class SparseLeastSquares : public LeastSquares {
 
   bool prepare_cofactors(Probes probes) override {
     probe_columns_ = Buffer<double>();
+    first_probe_ = Buffer<double>();
     if (!inverse_ready_) {
       restore_factor();
       inverse_ready_ = inverse_.compute(equations_);
@@ -215,14 +225,14 @@ class SparseLeastSquares : public LeastSquares {
     inverse_ready_ = true;
   }
 
-  /// Calls action(first, count) with batches of projected probes in `probe_columns_`.
+  /// Calls action(first, count) with batches of projected probes in `columns`.
   template <class Action>
-  void for_projected_probes(Probes probes, const Action& action) {
+  void for_projected_probes(Probes probes, Buffer<double>& columns, const Action& action) {
     for (int first = 0; first < probes.count; first += batch_width(problem_)) {
       const int count = std::min(batch_width(problem_), probes.count - first);
       restore_factor();
-      draw_probes(problem_, equations_, probes, first, count, probe_columns_);
-      equations_.project(probe_columns_, count);
+      draw_probes(problem_, equations_, probes, first, count, columns);
+      equations_.project(columns, count);
       action(first, count);
     }
   }
@@ -334,6 +344,7 @@ class SparseLeastSquares : public LeastSquares {
   bool factor_ready_ = false;   ///< for `values_`; differentiation leaves another matrix's factor behind
   bool inverse_ready_ = false;  ///< exactly, for `values_`
   Buffer<double> probe_columns_;
+  Buffer<double> first_probe_;  ///< projected, if the moments of this fit used one
   Buffer<double> datum_transform_;
 };
 
