@@ -1,0 +1,69 @@
+#include "io/dynadjust/column_reader.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "io/dynadjust/values.hpp"
+#include "io/text/fields.hpp"
+
+namespace trigpoint::dynadjust {
+
+ColumnReader::ColumnReader(Index file, JobBuilder& builder)
+    : file_(file), builder_(builder), lines_(builder.open(file)) {}
+
+bool ColumnReader::next_line() {
+  if (!lines_.next()) return false;
+  line_ = lines_.text();
+  count_characters_ =
+      lines_.transcoded() && std::any_of(line_.begin(), line_.end(), [](char byte) { return (byte & 0x80) != 0; });
+  return true;
+}
+
+bool ColumnReader::next_record() {
+  while (next_line()) {
+    if (line_.starts_with('*') || trimmed(line_).empty()) continue;
+    return true;
+  }
+  return false;
+}
+
+/// Of the byte after this many columns.
+std::size_t ColumnReader::offset_of(std::size_t column) const {
+  if (!count_characters_) return std::min(column, line_.size());
+  std::size_t offset = 0;
+  for (; offset < line_.size(); ++offset) {
+    if ((line_[offset] & 0xC0) != 0x80 && column-- == 0) break;
+  }
+  return offset;
+}
+
+std::string_view ColumnReader::text(Columns columns) const {
+  const std::size_t first = offset_of(columns.first - 1);
+  return trimmed(line_.substr(first, offset_of(columns.last) - first));
+}
+
+double ColumnReader::number(Columns columns, std::string_view what) {
+  const std::string_view field = text(columns);
+  const bool at_edge = field.data() + field.size() == line_.data() + offset_of(columns.last);
+  const bool filled = at_edge && offset_of(columns.last) > offset_of(columns.last - 1);
+  const std::size_t slot = std::min(columns.last, right_aligned_.size() - 1);
+  if (!line_is_ended() && !filled && at_edge && right_aligned_[slot]) {
+    throw Fault(fmt::format("the file ends in the middle of {}; it seems to be cut short", what));
+  }
+  right_aligned_[slot] = filled;
+  if (const std::optional<double> value = parse_number(field)) return *value;
+
+  // Real files are out of line by a column, so that a field holds a piece of its neighbour.
+  const std::string_view lead = field.substr(0, field.ends_with('-') ? field.size() - 1 : field.find(' '));
+  if (const std::optional<double> value = parse_number(trimmed(lead))) {
+    if (!ignoring_ && !std::exchange(warned_, true)) {
+      builder_.warn(fmt::format("{}: the columns are out of line; as in DynAdjust, {} is read as {} from {}",
+                                builder_.network().where(source()), what, trimmed(lead), quoted(field)));
+    }
+    return *value;
+  }
+  return number_in(field, fmt::format("{} in columns {}-{}", what, columns.first, columns.last));
+}
+
+}  // namespace trigpoint::dynadjust

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <bitset>
+
+#include "io/job_builder.hpp"
+#include "io/text/line_reader.hpp"
+
+namespace trigpoint::dynadjust {
+
+/// Counted from 1, inclusive.
+struct Columns {
+  std::size_t first;
+  std::size_t last;
+};
+
+/// The lines of a file in fixed columns. What is wrong with a line throws Fault.
+class ColumnReader {
+ public:
+  ColumnReader(Index file, JobBuilder& builder);
+
+  /// Moves to the next line; false at the end.
+  bool next_line();
+  /// Skips blank lines and comments.
+  bool next_record();
+
+  [[nodiscard]] Source source() const { return {file_, lines_.number()}; }
+  [[nodiscard]] std::string_view line() const { return line_; }
+  [[nodiscard]] bool line_is_ended() const { return lines_.ended_by_newline(); }
+  /// Trimmed.
+  [[nodiscard]] std::string_view text(Columns columns) const;
+  double number(Columns columns, std::string_view what);
+  double number_or_zero(Columns columns, std::string_view what) {
+    return text(columns).empty() ? 0 : number(columns, what);
+  }
+  /// While the record takes no part, nothing in it is worth a warning.
+  void set_ignoring(bool ignoring) { ignoring_ = ignoring; }
+
+ private:
+  [[nodiscard]] std::size_t offset_of(std::size_t column) const;
+
+  Index file_;
+  JobBuilder& builder_;
+  LineReader lines_;
+  std::string_view line_;
+  bool count_characters_ = false;   ///< the line was decoded, so that a column may have become several bytes
+  std::bitset<256> right_aligned_;  ///< by last column: the field's latest number ended there
+  bool ignoring_ = false;
+  bool warned_ = false;
+};
+
+}  // namespace trigpoint::dynadjust

@@ -1,0 +1,181 @@
+#include "io/xml/xml_reader.hpp"
+
+#define XML_DTD  // declares Expat's limits on entities
+#include <expat.h>
+#include <fmt/core.h>
+#include <iconv.h>
+
+#include <exception>
+#include <fstream>
+#include <memory>
+
+#include "io/text/fields.hpp"
+
+namespace trigpoint {
+namespace {
+
+constexpr int chunk_size = 1 << 20;
+constexpr Offset max_token = 16 << 20;
+constexpr int max_entities = 100;  ///< which also bounds how deep Expat recurses
+constexpr float max_amplification = 10;
+
+/// Describes a single-byte code page to Expat.
+int describe_encoding(void* /*unused*/, const char* name, XML_Encoding* encoding) {
+  std::string page = name;
+  if (page.starts_with("cp-")) page.erase(2, 1);
+  iconv_t converter = iconv_open("WCHAR_T", page.c_str());
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return XML_STATUS_ERROR;
+  for (int code = 0; code < 256; ++code) {
+    char byte = static_cast<char>(code);
+    wchar_t letter = -1;
+    char* in = &byte;
+    char* out = reinterpret_cast<char*>(&letter);
+    std::size_t in_left = 1;
+    std::size_t out_left = sizeof letter;
+    iconv(converter, &in, &in_left, &out, &out_left);
+    iconv(converter, nullptr, nullptr, &out, &out_left);
+    encoding->map[code] = letter;
+  }
+  iconv_close(converter);
+  return XML_STATUS_OK;
+}
+
+std::string explain(XML_Error error) {
+  switch (error) {
+    case XML_ERROR_NO_ELEMENTS:
+    case XML_ERROR_UNCLOSED_TOKEN:
+    case XML_ERROR_PARTIAL_CHAR:
+    case XML_ERROR_UNCLOSED_CDATA_SECTION:
+      return "the XML ends before its elements are closed; the file seems to be cut short";
+    case XML_ERROR_INVALID_TOKEN:
+      return "malformed XML: a misplaced <, & or quote, or a byte that is not of the declared encoding (UTF-8 by "
+             "default)";
+    case XML_ERROR_AMPLIFICATION_LIMIT_BREACH:
+      return fmt::format("its entities expand the file more than {:g} times", max_amplification);
+    case XML_ERROR_EXTERNAL_ENTITY_HANDLING:
+      return "an external entity is used, and other files are never read";
+    default:
+      return fmt::format("malformed XML: {}", XML_ErrorString(error));
+  }
+}
+
+class Parser {
+ public:
+  /// A byte-order mark outranks the declaration, which an editor leaves as it was.
+  Parser(XmlHandler& handler, std::string_view head)
+      : handler_(handler),
+        parser_(XML_ParserCreate(head.starts_with("\xFF\xFE") || head.starts_with("\xFE\xFF") ? "UTF-16"
+                                 : head.starts_with("\xEF\xBB\xBF")                           ? "UTF-8"
+                                                                                              : nullptr),
+                XML_ParserFree) {
+    XML_Parser parser = parser_.get();
+    if (parser == nullptr) throw std::bad_alloc();
+    XML_SetUserData(parser, this);
+    XML_SetUnknownEncodingHandler(parser, describe_encoding, nullptr);
+    XML_SetBillionLaughsAttackProtectionMaximumAmplification(parser, max_amplification);
+    XML_SetBillionLaughsAttackProtectionActivationThreshold(parser, chunk_size);
+    XML_SetExternalEntityRefHandler(parser, [](XML_Parser, auto...) -> int { return XML_STATUS_ERROR; });
+    XML_SetStartElementHandler(parser, guarded<&Parser::start>);
+    XML_SetEndElementHandler(parser, guarded<&Parser::end>);
+    XML_SetCharacterDataHandler(parser, guarded<&Parser::text>);
+    XML_SetSkippedEntityHandler(parser, guarded<&Parser::skipped_entity>);
+    XML_SetEntityDeclHandler(parser, [](void* self, auto...) { guarded<&Parser::count_entity>(self); });
+  }
+
+  [[nodiscard]] Index line() const { return static_cast<Index>(XML_GetCurrentLineNumber(parser_.get())); }
+
+  void feed(std::string_view bytes, bool last) {
+    const XML_Status status = XML_Parse(parser_.get(), bytes.data(), count_of(bytes), static_cast<int>(last));
+    if (thrown_) std::rethrow_exception(thrown_);
+    if (status != XML_STATUS_OK) throw Fault(explain(XML_GetErrorCode(parser_.get())));
+    fed_ += count_of(bytes);
+    parsed_ = std::max<Offset>(parsed_, XML_GetCurrentByteIndex(parser_.get()));
+    if (fed_ - parsed_ > max_token) throw Fault(fmt::format("a tag or comment is longer than {} MiB", max_token >> 20));
+  }
+
+  /// Where the handler failed, or else where Expat is.
+  [[nodiscard]] Index fault_line() const { return thrown_ ? thrown_at_ : line(); }
+
+ private:
+  /// Exceptions must not pass through Expat's C frames.
+  template <auto member, class... Arguments>
+  static void guarded(void* data, Arguments... arguments) {
+    auto& self = *static_cast<Parser*>(data);
+    if (self.thrown_) return;
+    try {
+      (self.*member)(arguments...);
+    } catch (...) {
+      self.thrown_ = std::current_exception();
+      self.thrown_at_ = self.line();
+      XML_StopParser(self.parser_.get(), XML_FALSE);
+    }
+  }
+
+  void start(const char* name, const char** pairs) {
+    attributes_.clear();
+    for (; *pairs != nullptr; pairs += 2) attributes_.push_back({pairs[0], pairs[1]});
+    handler_.start(name, attributes_, line());
+  }
+  void end(const char* name) { handler_.end(name); }
+  void text(const char* piece, int size) { handler_.text({piece, static_cast<std::size_t>(size)}); }
+  void skipped_entity(const char* name, int /*is_parameter*/) {
+    throw Fault("the entity " + quoted(std::string_view(name)) + " is not defined in this file");
+  }
+  void count_entity() {
+    if (++entities_ > max_entities) throw Fault(fmt::format("the file defines more than {} entities", max_entities));
+  }
+
+  XmlHandler& handler_;
+  std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> parser_;
+  std::vector<XmlAttribute> attributes_;
+  std::exception_ptr thrown_;
+  Index thrown_at_ = 0;
+  int entities_ = 0;
+  Offset fed_ = 0;
+  Offset parsed_ = 0;
+};
+
+}  // namespace
+
+std::string_view value_of(std::span<const XmlAttribute> attributes, std::string_view name) {
+  for (const XmlAttribute& attribute : attributes) {
+    if (attribute.name == name) return attribute.value;
+  }
+  return {};
+}
+
+void parse_xml(Index file, JobBuilder& builder, XmlHandler& handler) {
+  std::ifstream in(builder.network().files[file], std::ios::binary);
+  std::string buffer(chunk_size, '\0');
+  const auto next_chunk = [&] {
+    in.read(buffer.data(), chunk_size);
+    return std::string_view(buffer).substr(0, in.gcount());
+  };
+  std::string_view chunk = next_chunk();
+  Parser parser(handler, chunk);
+  try {
+    for (; !chunk.empty(); chunk = next_chunk()) parser.feed(chunk, false);
+    parser.feed("", true);
+  } catch (const Fault& fault) {
+    builder.fail({file, parser.fault_line()}, fault.what());
+  }
+}
+
+std::string_view root_element(std::string_view head) {
+  if (!trimmed(head).starts_with('<')) return {};
+  for (std::size_t at = head.find('<'); at != std::string_view::npos; at = head.find('<', at + 1)) {
+    const std::string_view rest = head.substr(at + 1);
+    if (rest.starts_with("!--")) {
+      at = head.find("-->", at);
+      if (at == std::string_view::npos) break;
+    } else if (rest.starts_with("!DOCTYPE")) {
+      const std::string_view name = trimmed(rest.substr(8));
+      return name.substr(0, name.find_first_of(" \t\r\n[>"));
+    } else if (!rest.starts_with('?')) {
+      return rest.substr(0, rest.find_first_of(" \t\r\n/>"));
+    }
+  }
+  return {};
+}
+
+}  // namespace trigpoint

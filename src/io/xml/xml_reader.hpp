@@ -1,0 +1,35 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "io/job_builder.hpp"
+
+namespace trigpoint {
+
+struct XmlAttribute {
+  std::string_view name;
+  std::string_view value;
+};
+
+/// Empty if there is no such attribute.
+std::string_view value_of(std::span<const XmlAttribute> attributes, std::string_view name);
+
+/// Receives a document piece by piece, as UTF-8. The views last for the call only. A Fault thrown here ends the
+/// reading, and is reported at the present line.
+class XmlHandler {
+ public:
+  virtual ~XmlHandler() = default;
+  virtual void start(std::string_view name, std::span<const XmlAttribute> attributes, Index line) = 0;
+  /// One stretch of text may come in several pieces.
+  virtual void text(std::string_view piece) = 0;
+  virtual void end(std::string_view name) = 0;
+};
+
+/// Streams one of the job's files through the handler. Opens no other file, and bounds what entities can expand to.
+void parse_xml(Index file, JobBuilder& builder, XmlHandler& handler);
+
+/// The name of the first element in the start of a file; empty if that is no XML.
+std::string_view root_element(std::string_view head);
+
+}  // namespace trigpoint
