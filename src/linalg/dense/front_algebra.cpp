@@ -28,11 +28,12 @@ bool factorise_unblocked(Index size, Matrix block) {
   return true;
 }
 
-/// A solve does so little with each number that it would mostly wait for them, since it reads across the columns.
-[[gnu::always_inline]] inline void prefetch(Index rows, Index columns, Matrix matrix) {
-  constexpr Index doubles_per_line = 8;
-  for (Index j = 0; j < columns; ++j) {
-    for (Index i = 0; i < rows; i += doubles_per_line) __builtin_prefetch(matrix.at(i, j), 0, 2);
+/// A solve does so little with each number that it would mostly wait for them, since it reads across the columns. So
+/// each product fetches the next block of the factor, which lies beside its own, and this fetches the triangles.
+[[gnu::always_inline]] inline void prefetch_triangle(Index size, Matrix corner) {
+  for (Index j = 0; j < size; ++j) {
+    __builtin_prefetch(corner.at(j, j));
+    __builtin_prefetch(corner.at(size - 1, j));
   }
 }
 
@@ -133,10 +134,10 @@ void FrontAlgebra::solve_forward(Index rows, Index columns, Matrix panel, Index 
   for (Index j = 0; j < columns; j += solve_width) {
     const Index width = std::min(solve_width, columns - j);
     const Index next = j + width;
-    prefetch(rows - j, width, panel.from(j, j));
+    prefetch_triangle(width, panel.from(j, j));
     kernels_.substitute(count, width, x.from(0, j), transposed(panel.from(j, j)));
-    kernels_.subtract_product(
-        {count, rows - next, width, x.from(0, j), transposed(panel.from(next, j)), x.from(0, next)});
+    kernels_.subtract_product({count, rows - next, width, x.from(0, j), transposed(panel.from(next, j)),
+                               x.from(0, next), false, Product::whole, panel.at(next, next)});
   }
 }
 
@@ -144,8 +145,9 @@ void FrontAlgebra::solve_backward(Index rows, Index columns, Matrix panel, Index
   for (Index j = (columns - 1) / solve_width * solve_width; j >= 0; j -= solve_width) {
     const Index width = std::min(solve_width, columns - j);
     const Index next = j + width;
-    prefetch(rows - j, width, panel.from(j, j));
-    kernels_.subtract_product({count, width, rows - next, x.from(0, next), plain(panel.from(next, j)), x.from(0, j)});
+    prefetch_triangle(width, panel.from(j, j));
+    kernels_.subtract_product({count, width, rows - next, x.from(0, next), plain(panel.from(next, j)), x.from(0, j),
+                               false, Product::whole, panel.at(next, j - (j > 0 ? solve_width : width))});
     divide_by_factor(count, width, x.from(0, j), panel.from(j, j));
   }
 }

@@ -39,6 +39,9 @@ struct Product {
   Matrix c;
   bool overwrite = false;  ///< take C as zero without reading it
   Index band = whole;      ///< only entries with column ≤ row + band matter; 0 asks for the lower triangle
+  /// Unless null, as many numbers as B has are fetched into the cache from here on, while the product is formed.
+  /// A mere hint, which may point anywhere.
+  double* upcoming = nullptr;
 };
 
 /// Consecutive rows of a small matrix that are consecutive in a large one too.

@@ -19,7 +19,10 @@ class VectorKernels {
       for (Index l = 0; l == 0 || l < product.depth; l += step) {
         multiply_slice({product.rows, smaller(slice_width, product.columns - column), smaller(step, product.depth - l),
                         product.a.from(0, l), product.b.from(l, column), product.c.from(0, column),
-                        product.overwrite && l == 0, product.band - column});
+                        product.overwrite && l == 0, product.band - column,
+                        product.upcoming
+                            ? product.upcoming + (Offset{column} * product.depth + Offset{l} * product.columns)
+                            : nullptr});
       }
     }
   }
@@ -184,7 +187,9 @@ class VectorKernels {
         tile.c = p.c.from(i, j);
         if (pack_a) prefetch(tile.rows, tile.columns, tile.c);
         const bool more = row_ahead < smaller(p.rows, i + 2 * tile_height + 1);
-        multiply_fitted<tile_vectors, tile_width>(tile, more ? p.a.from(row_ahead, 0) : Matrix{strip, 0});
+        Matrix ahead = more ? p.a.from(row_ahead, 0) : Matrix{strip, 0};
+        if (p.upcoming) ahead = {p.upcoming + Offset{j} * p.depth, tile_width};
+        multiply_fitted<tile_vectors, tile_width>(tile, ahead);
         row_ahead += doubles_per_line;
       }
     }
