@@ -1,0 +1,261 @@
+#include "io/hdf5/output.hpp"
+
+#include <fcntl.h>
+#include <hdf5.h>
+
+#include <cerrno>
+#include <cstring>
+#include <future>
+
+#include "io/atomic_file.hpp"
+#include "trigpoint/version.hpp"
+
+namespace trigpoint::hdf5 {
+
+/// The file behind an Output.
+class Sink {
+ public:
+  explicit Sink(const std::filesystem::path& path) : file_(path) {}
+
+  [[nodiscard]] const std::filesystem::path& temporary() const { return file_.temporary(); }
+
+  /// Passes on what an HDF5 call returned, unless that is a failure.
+  template <class Status>
+  Status checked(Status status) const {
+    if (status >= 0) return status;
+    if (errno == 0) errno = EIO;
+    file_.fail();
+  }
+
+  /// Has the disk start on what is written so far, which leaves little for the final sync to wait for.
+  void wrote(std::size_t bytes) {
+    constexpr std::size_t write_back_size = std::size_t{4} << 20;
+    waiting_ += bytes;
+    if (waiting_ < write_back_size) return;
+    if (write_back_.valid() && write_back_.wait_for(std::chrono::seconds(0)) != std::future_status::ready) return;
+    write_back_ =
+        std::async(std::launch::async, sync_file_range, file_.descriptor(), started_, waiting_, SYNC_FILE_RANGE_WRITE);
+    started_ += std::exchange(waiting_, 0);
+  }
+
+  void commit() {
+    if (write_back_.valid()) write_back_.wait();
+    file_.commit();
+  }
+
+ private:
+  AtomicFile file_;
+  std::future<int> write_back_;
+  std::size_t started_ = 0;
+  std::size_t waiting_ = 0;
+};
+
+namespace {
+
+/// HDF5's default chunk cache holds one chunk of this size.
+constexpr std::size_t chunk_bytes = std::size_t{1} << 20;
+
+const std::byte* row_of(const Column& column, std::size_t row) {
+  return static_cast<const std::byte*>(column.first) + row * column.stride;
+}
+
+const std::string& text_of(const Column& column, std::size_t row) {
+  return *static_cast<const std::string*>(static_cast<const void*>(row_of(column, row)));
+}
+
+/// The width to pad texts to, or 0 where one very long text would blow up all the others.
+std::size_t text_width(const Column& column, std::size_t rows) {
+  std::size_t widest = 1;
+  std::size_t total = 0;
+  for (std::size_t row = 0; row < rows; ++row) {
+    widest = std::max(widest, text_of(column, row).size());
+    total += text_of(column, row).size();
+  }
+  return widest * rows <= 4 * total + 64 * rows + chunk_bytes ? widest : 0;
+}
+
+Handle stored_type(const Column& column, std::size_t text_size) {
+  if (column.scalar == Scalar::text) return text_type(text_size);
+  if (column.names.empty()) return Handle(H5Tcopy(native_type(column.scalar)));
+  Handle type(H5Tenum_create(H5T_NATIVE_UINT8));
+  for (std::uint8_t value = 0; const std::string_view name : column.names) {
+    H5Tenum_insert(type.id(), std::string(name).c_str(), &value);
+    ++value;
+  }
+  return type;
+}
+
+void put_attribute(const Sink& sink, hid_t owner, const Column& column) {
+  const Handle type = stored_type(column, 0);
+  const Handle space(H5Screate(H5S_SCALAR));
+  const Handle attribute(sink.checked(H5Acreate2(owner, column.name, type.id(), space.id(), H5P_DEFAULT, H5P_DEFAULT)));
+  const char* text = column.scalar == Scalar::text ? text_of(column, 0).c_str() : nullptr;
+  sink.checked(H5Awrite(attribute.id(), type.id(), text != nullptr ? static_cast<const void*>(&text) : column.first));
+}
+
+void put_text(const Sink& sink, hid_t owner, const char* name, const std::string& text) {
+  put_attribute(sink, owner, column_of(name, &text));
+}
+
+template <std::size_t size>
+void copy_rows(std::byte* target, const std::byte* source, std::size_t stride, std::size_t rows) {
+  for (std::size_t row = 0; row < rows; ++row) std::memcpy(target + row * size, source + row * stride, size);
+}
+
+/// Writes one dataset by whole chunks, past HDF5's cache. A numeric column's first value is its fill value, and
+/// chunks that hold nothing else are never stored.
+class DatasetWriter {
+ public:
+  DatasetWriter(Sink& sink, const Column& column, std::size_t rows)
+      : sink_(sink),
+        column_(column),
+        rows_(rows),
+        value_size_(is_text() ? text_width(column, rows) : size_of(column.scalar)),
+        row_size_(value_size_ * std::max<std::size_t>(column.width, 1)),
+        type_(stored_type(column, value_size_)) {}
+
+  [[nodiscard]] std::size_t row_size() const { return row_size_; }
+
+  void create(hid_t group, std::size_t chunk_rows) {
+    chunk_rows_ = chunk_rows;
+    const int rank = column_.width > 0 ? 2 : 1;
+    const Handle space(H5Screate_simple(rank, std::array<hsize_t, 2>{rows_, column_.width}.data(), nullptr));
+    const Handle properties(H5Pcreate(H5P_DATASET_CREATE));
+    H5Pset_obj_track_times(properties.id(), false);
+    if (rows_ > 0) H5Pset_chunk(properties.id(), rank, std::array<hsize_t, 2>{chunk_rows, column_.width}.data());
+    if (rows_ > 0 && !is_text()) H5Pset_fill_value(properties.id(), type_.id(), column_.first);
+    dataset_ = Handle(sink_.checked(
+        H5Dcreate2(group, column_.name, type_.id(), space.id(), H5P_DEFAULT, properties.id(), H5P_DEFAULT)));
+  }
+
+  void write_chunk(std::size_t begin, Buffer<std::byte>& scratch) {
+    if (row_size_ == 0) return;
+    const std::size_t rows = std::min(chunk_rows_, rows_ - begin);
+    const bool in_place = !is_text() && column_.stride == row_size_ && rows == chunk_rows_;
+    const std::byte* chunk = in_place ? row_of(column_, begin) : gather(begin, rows, scratch);
+    const std::size_t bytes = rows * row_size_;
+    sum_ += is_text() ? checksum(chunk, bytes, 1) : checksum(chunk, bytes / value_size_, value_size_);
+    if (!is_text() && std::memcmp(chunk, column_.first, value_size_) == 0 &&
+        std::memcmp(chunk, chunk + value_size_, bytes - value_size_) == 0) {
+      return;
+    }
+    const std::array<hsize_t, 2> offset{begin, 0};
+    sink_.checked(H5Dwrite_chunk(dataset_.id(), H5P_DEFAULT, 0, offset.data(), chunk_rows_ * row_size_, chunk));
+    sink_.wrote(chunk_rows_ * row_size_);
+  }
+
+  void finish() {
+    if (row_size_ == 0) write_ragged_texts();
+    if (column_.units != nullptr) put_text(sink_, dataset_.id(), "units", column_.units);
+    put_attribute(sink_, dataset_.id(), column_of("checksum", &sum_));
+    sink_.checked(H5Dclose(dataset_.release()));
+  }
+
+ private:
+  [[nodiscard]] bool is_text() const { return column_.scalar == Scalar::text; }
+
+  const std::byte* gather(std::size_t begin, std::size_t rows, Buffer<std::byte>& scratch) const {
+    if (scratch.size() < chunk_rows_ * row_size_) scratch.resize(chunk_rows_ * row_size_);
+    std::byte* target = scratch.data();
+    const std::byte* source = row_of(column_, begin);
+    std::fill(target + (is_text() ? 0 : rows * row_size_), target + chunk_rows_ * row_size_, std::byte{0});
+    if (is_text()) {
+      for (std::size_t row = 0; row < rows; ++row) {
+        const std::string& text = text_of(column_, begin + row);
+        std::memcpy(target + row * row_size_, text.data(), text.size());
+      }
+    } else if (row_size_ == 1) {
+      copy_rows<1>(target, source, column_.stride, rows);
+    } else if (row_size_ == 4) {
+      copy_rows<4>(target, source, column_.stride, rows);
+    } else if (row_size_ == 8) {
+      copy_rows<8>(target, source, column_.stride, rows);
+    } else {
+      for (std::size_t row = 0; row < rows; ++row) {
+        std::memcpy(target + row * row_size_, source + row * column_.stride, row_size_);
+      }
+    }
+    return target;
+  }
+
+  void write_ragged_texts() {
+    std::vector<const char*> texts(rows_);
+    for (std::size_t row = 0; row < rows_; ++row) {
+      texts[row] = text_of(column_, row).c_str();
+      sum_ += checksum(texts[row], std::strlen(texts[row]), 1);
+    }
+    sink_.checked(H5Dwrite(dataset_.id(), type_.id(), H5S_ALL, H5S_ALL, H5P_DEFAULT, texts.data()));
+  }
+
+  Sink& sink_;
+  const Column& column_;
+  std::size_t rows_;
+  std::size_t value_size_;  ///< 0 for texts of variable length
+  std::size_t row_size_;
+  std::size_t chunk_rows_ = 0;
+  std::uint64_t sum_ = 0;
+  Handle type_;
+  Handle dataset_;
+};
+
+}  // namespace
+
+Output Output::group(const char* name) const {
+  const Handle properties(H5Pcreate(H5P_GROUP_CREATE));
+  H5Pset_obj_track_times(properties.id(), false);
+  return {Handle(sink_->checked(H5Gcreate2(group_.id(), name, H5P_DEFAULT, properties.id(), H5P_DEFAULT))), *sink_};
+}
+
+void Output::matrix(const char* name, const char* units, const std::vector<double>& values, std::size_t width) const {
+  Column column = column_of(name, values.data(), units, width * sizeof(double));
+  column.width = width;
+  write_columns(width > 0 ? values.size() / width : 0, {&column, 1});
+}
+
+void Output::write_attribute(const Column& column) const {
+  if (column.names.empty() || column.names[0] == names_of(false)[0]) {
+    put_attribute(*sink_, group_.id(), column);
+  } else {
+    const auto value = *static_cast<const std::uint8_t*>(column.first);
+    put_text(*sink_, group_.id(), column.name, std::string(column.names[value]));
+  }
+  if (column.units != nullptr)
+    put_text(*sink_, group_.id(), (column.name + std::string("_units")).c_str(), column.units);
+}
+
+// All columns advance together, so that a table's records are fetched from memory once.
+void Output::write_columns(std::size_t rows, std::span<const Column> columns) const {
+  std::vector<DatasetWriter> writers;
+  std::size_t widest = 1;
+  for (const Column& column : columns) {
+    widest = std::max({widest, column.stride, writers.emplace_back(*sink_, column, rows).row_size()});
+  }
+  // Chunks of equal length leave almost no padding in the last.
+  const std::size_t most_rows = std::max<std::size_t>(chunk_bytes / widest, 1);
+  const std::size_t chunks = std::max<std::size_t>((rows + most_rows - 1) / most_rows, 1);
+  const std::size_t chunk_rows = (rows + chunks - 1) / chunks;
+  for (DatasetWriter& writer : writers) writer.create(group_.id(), chunk_rows);
+  Buffer<std::byte> scratch;
+  for (std::size_t begin = 0; begin < rows; begin += chunk_rows) {
+    for (DatasetWriter& writer : writers) writer.write_chunk(begin, scratch);
+  }
+  for (DatasetWriter& writer : writers) writer.finish();
+}
+
+void write_file(const std::filesystem::path& path, Format format, const std::function<void(const Output&)>& write) {
+  Sink sink(path);
+  const Handle access = file_access();
+  errno = 0;
+  Handle file(sink.checked(H5Fcreate(sink.temporary().c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id())));
+  {
+    const Output root(Handle(sink.checked(H5Gopen2(file.id(), "/", H5P_DEFAULT))), sink);
+    root.attribute("format", std::string(format.name));
+    root.attribute("format_version", format.version);
+    root.attribute("program", "trigpoint " + std::string(version()));
+    write(root);
+  }
+  sink.checked(H5Fclose(file.release()));
+  sink.commit();
+}
+
+}  // namespace trigpoint::hdf5

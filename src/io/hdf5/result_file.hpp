@@ -1,0 +1,25 @@
+#pragma once
+
+#include <filesystem>
+
+#include "network/results.hpp"
+
+namespace trigpoint {
+
+// The schema is in docs/hdf5.md. A file that cannot be written, or is damaged or of a newer format, throws InputError.
+
+struct StoredResult {
+  Job job;
+  Results results;
+};
+
+/// By its signature. False for anything but a regular file.
+bool is_hdf5_file(const std::filesystem::path& path);
+
+void write_result_file(const Job& job, const Results& results, const std::filesystem::path& path);
+
+/// The network and options as they were given, which adjust again to the same numbers.
+Job read_stored_job(const std::filesystem::path& path);
+StoredResult read_stored_result(const std::filesystem::path& path);
+
+}  // namespace trigpoint

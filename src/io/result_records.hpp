@@ -1,0 +1,59 @@
+#pragma once
+
+#include <span>
+
+#include "io/crs/crs.hpp"
+#include "io/result_view.hpp"
+
+// The columns of every table of results, named once for JSON, CSV, GeoJSON and HTML.
+
+namespace trigpoint {
+
+/// Takes the fields of one record. All records of a table have the same fields in the same order.
+class Fields {
+ public:
+  virtual ~Fields() = default;
+
+  virtual void text(std::string_view name, std::string_view value) = 0;
+  virtual void number(std::string_view name, double value) = 0;
+  virtual void count(std::string_view name, Offset value) = 0;
+  /// An outcome that is unknown unless `tested`.
+  virtual void verdict(std::string_view name, bool tested, bool passed) = 0;
+  /// One number for each row of an observation.
+  virtual void rows(std::string_view name, std::span<const double> values) = 0;
+  /// Of the fields that follow, a format may leave out those that are empty or missing.
+  virtual void optional_from_here() {}
+};
+
+/// Holds the points' coordinates in the CRS that they are reported in.
+class PointRecords {
+ public:
+  PointRecords(const ResultView& view, Progress& progress);
+
+  /// May be called from several threads.
+  void describe(Index point, Fields& fields) const;
+
+ private:
+  void describe_coordinates(Index point, Fields& fields) const;
+  void describe_precision(Index point, Fields& fields) const;
+
+  const ResultView& view_;
+  bool has_geoid_ = false;
+  std::array<std::string_view, 3> crs_names_{};  ///< empty where there is no such field
+  std::vector<Vec3> in_crs_;
+};
+
+/// The CRS that coordinates are reported in, or an empty text.
+const std::string& reported_crs(const Network& network, const Options& options);
+
+void describe_observation(const ResultView& view, Index observation, Fields& fields);
+void describe_exclusion(const ResultView& view, Index number, Fields& fields);
+void describe_parameter(const ResultView& view, const Parameter& parameter, Fields& fields);
+void describe_component(const Component& component, Fields& fields);
+void describe_interval(const Component& component, double confidence, Fields& fields);
+void describe_global_test(const GlobalTest& test, Fields& fields);
+void describe_group(const GroupStatistics& group, Fields& fields);
+/// The verdict and the counts.
+void describe_run(const ResultView& view, Fields& fields);
+
+}  // namespace trigpoint

@@ -1,0 +1,186 @@
+#include "io/result_view.hpp"
+
+#include <algorithm>
+
+#include "adjust/reliability.hpp"
+#include "quality/distributions.hpp"
+
+namespace trigpoint {
+namespace {
+
+std::unique_ptr<Results> without_estimates(const Results& results) {
+  auto blank = std::make_unique<Results>(results);
+  blank->vtpv = blank->sigma0 = blank->log_likelihood = missing;
+  for (Vec3& position : blank->points.position) position.fill(missing);
+  for (Covariance3& covariance : blank->points.covariance) covariance.fill(missing);
+  for (Buffer<double>* column : columns_of(blank->rows)) column->assign(column->size(), missing);
+  for (double& test : blank->per_observation.vector_test) test = missing;
+  for (Covariance2& covariance : blank->per_observation.relative) covariance.fill(missing);
+  blank->per_observation.robust_weight.clear();
+  for (Parameter& parameter : blank->parameters) parameter.value = parameter.sd = missing;
+  for (Component& component : blank->components) {
+    if (component.status != ComponentStatus::held) component.value = missing;
+    component.sd = component.monte_carlo_sd = component.redundancy = missing;
+  }
+  blank->component_covariance.clear();
+  blank->joint = {};
+  const GlobalTest untested{.vtpv = missing, .redundancy = missing};
+  Statistics& statistics = blank->statistics;
+  statistics.global = untested;
+  for (GroupStatistics& group : statistics.groups) group = {group.group, group.rows, untested, {}};
+  statistics.mean_position_error = missing;
+  statistics.closing = {missing, missing, missing, false};
+  return blank;
+}
+
+bool is_factor(TermKind kind) {
+  return kind == TermKind::factor || kind == TermKind::horizontal || kind == TermKind::vertical;
+}
+
+}  // namespace
+
+ResultView::ResultView(const Job& job, const Results& results)
+    : job_(job),
+      results_(results),
+      withheld_(results.converged ? nullptr : without_estimates(results)),
+      rejected_(job.network.observations.size()),
+      studentised_((results.sigma_used == SigmaUsed::aposteriori || job.options.snoop == Snooping::pope) &&
+                   results.dof > 1),
+      test_limit_(studentised_ ? pope_critical(normal_tail(results.critical_w), results.dof) : results.critical_w) {
+  for (const Rejection& rejection : results.rejected) rejected_[rejection.observation] = true;
+}
+
+PointStatus ResultView::status(Index point) const {
+  if (!results_.converged) return PointStatus::not_converged;
+  const Point& given = network().points[point];
+  const unsigned used = results_.points.used_axes[point];
+  if (used == 0) return PointStatus::left_out;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (((used >> axis & 1) != 0 || given.ecef_roles) && given.role[axis] != Role::fixed) return PointStatus::adjusted;
+  }
+  return PointStatus::fixed;
+}
+
+Vec3 ResultView::standard_deviations(Index point) const {
+  const Point& given = network().points[point];
+  const unsigned used = results_.points.used_axes[point];
+  Vec3 deviations{missing, missing, missing};
+  for (int axis = 0; axis < 3; ++axis) {
+    const bool known = given.ecef_roles ? used != 0 : (used >> axis & 1) != 0 || given.role[axis] == Role::fixed;
+    if (known) deviations[axis] = std::sqrt(results().points.covariance[point][packed(axis, axis)]);
+  }
+  return deviations;
+}
+
+std::vector<Vec3> ResultView::map_positions() const {
+  std::vector<Vec3> positions(results_.points.position.begin(), results_.points.position.end());
+  for (Index point = 0; point < count_of(positions) && withheld_; ++point) {
+    positions[point] = network().points[point].position;
+  }
+  return positions;
+}
+
+ObservationTest ResultView::test(Index observation) const {
+  const Observation& subject = network().observations[observation];
+  const Results& shown = results();
+  ObservationTest test{subject.row};
+  for (Index row = subject.row; row < subject.row + subject.rows(); ++row) {
+    const double w = shown.rows.w[row];
+    if (!std::isnan(w) && !(std::abs(w) <= std::abs(test.statistic))) test = {row, w};
+  }
+  if (studentised_) test.statistic /= shown.sigma0;
+  test.ratio = std::abs(test.statistic) / test_limit_;
+  if (!studentised_) {
+    const double joint = std::sqrt(shown.per_observation.vector_test[observation] / shown.critical_vector);
+    if (joint > test.ratio) test.ratio = joint;
+  }
+  return test;
+}
+
+Suspects ResultView::suspects(std::size_t most) const {
+  Suspects suspects;
+  std::vector<std::pair<double, Index>> ranking;  // negated ratios, in order
+  for (Index observation = 0; observation < count_of(network().observations); ++observation) {
+    const std::pair entry(-test(observation).ratio, observation);
+    if (entry.first < -1) ++suspects.failed;
+    if (std::isnan(entry.first) || (ranking.size() == most && (most == 0 || ranking.back() < entry))) continue;
+    ranking.insert(std::upper_bound(ranking.begin(), ranking.end(), entry), entry);
+    if (ranking.size() > most) ranking.pop_back();
+  }
+  for (const auto& entry : ranking) suspects.worst.push_back(entry.second);
+  return suspects;
+}
+
+Index ResultView::exclusion_count() const {
+  return count_of(results_.dropped_points) + count_of(results_.rejected) + count_of(network().left_out);
+}
+
+Exclusion ResultView::exclusion(Index number) const {
+  const auto id = [&](Index point) { return point == no_index ? std::string() : network().points[point].id; };
+  if (number < count_of(results_.dropped_points)) {
+    const auto& [point, axes, reason] = results_.dropped_points[number];
+    const bool partly = results_.points.used_axes[point] != 0;
+    const char* part = !partly ? "" : axes == height_axis ? "its height only: " : "its horizontal position only: ";
+    return {{"point", id(point), "", part + reason, network().points[point].source}};
+  }
+  number -= count_of(results_.dropped_points);
+  if (number >= count_of(results_.rejected)) return {network().left_out[number - count_of(results_.rejected)]};
+  const Rejection& rejection = results_.rejected[number];
+  const Observation& subject = network().observations[rejection.observation];
+  return {{std::string(info(subject.type).name), id(subject.from), id(subject.to), rejection.reason, subject.source},
+          id(subject.third),
+          network().groups[subject.group].name,
+          rejection.observation,
+          rejection.statistic,
+          rejection.inseparable_from};
+}
+
+Unit ResultView::angle_unit() const {
+  return options().angle_unit == AngleUnit::gon ? Unit{"gon", gradian} : Unit{"deg", degree};
+}
+
+Unit ResultView::value_unit(ObservationType type) const { return info(type).angular ? angle_unit() : Unit{"m", 1}; }
+
+Unit ResultView::small_unit(ObservationType type) const {
+  if (!info(type).angular) return {"mm", 1e-3};
+  return options().angle_unit == AngleUnit::gon ? Unit{"mgon", gradian / 1000} : Unit{"arcsec", arcsecond};
+}
+
+std::string_view ResultView::axis_name(const Observation& observation, Index row) const {
+  constexpr std::array<std::string_view, 6> names{"east", "north", "height", "X", "Y", "Z"};
+  return observation.rows() == 1 ? "" : names[(network().frame == Frame::local ? 0 : 3) + row - observation.row];
+}
+
+bool ResultView::is_reported(const Component& component) const {
+  return options().vce != Estimator::none || component.kind != TermKind::factor || component.start != 1;
+}
+
+ComponentRoot root_of(const Component& component) {
+  constexpr std::array<std::array<std::string_view, 2>, 8> roots{{{"1", "1"},
+                                                                  {"mm^2", "mm"},
+                                                                  {"arcsec^2", "arcsec"},
+                                                                  {"ppm^2", "ppm"},
+                                                                  {"mm^2/km", "mm/sqrt(km)"},
+                                                                  {"mm^2/km^2", "mm/km"},
+                                                                  {"mm^2/m", "mm/sqrt(m)"},
+                                                                  {"mm^2/m^2", "mm/m"}}};
+  for (const auto& [square, unit] : roots) {
+    if (square != component.unit || !(component.value >= 0)) continue;
+    const double root = std::sqrt(component.value);
+    return {root, root > 0 ? component.sd / (2 * root) : missing, unit};
+  }
+  return {};
+}
+
+std::array<double, 2> interval_of(const Component& component, double confidence) {
+  const double tail = (1 - confidence) / 2;
+  const double dof = 2 * std::pow(component.value / component.sd, 2);
+  if (is_factor(component.kind) && component.value > 0 && dof >= 1) {
+    return {component.value * dof / chi_squared_critical(tail, dof),
+            component.value * dof / chi_squared_critical(1 - tail, dof)};
+  }
+  const double half_width = normal_critical(tail) * component.sd;
+  return {component.value - half_width, component.value + half_width};
+}
+
+}  // namespace trigpoint

@@ -1,0 +1,99 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "network/results.hpp"
+
+namespace trigpoint {
+
+enum class PointStatus : std::uint8_t { adjusted, fixed, left_out, not_converged };
+constexpr auto names_of(PointStatus /*any*/) {
+  return std::to_array<std::string_view>({"adjusted", "fixed", "left_out", "not_converged"});
+}
+
+struct Unit {
+  std::string_view name;
+  double size;  ///< in metres or radians
+};
+
+/// How an observation fares in its tests.
+struct ObservationTest {
+  Index row = 0;               ///< of the network: the one with the largest |w|
+  double statistic = missing;  ///< that row's w, or its τ if the view is `studentised`
+  double ratio = missing;      ///< to the limit, a vector's joint test included: above 1 it fails
+};
+
+struct Suspects {
+  Index failed = 0;          ///< how many observations in use fail their test
+  std::vector<Index> worst;  ///< by falling ratio
+};
+
+/// Something that takes no part, from the input, the adjustment or its tests.
+struct Exclusion {
+  LeftOut record;
+  std::string third{};
+  std::string group{};
+  Index observation = no_index;
+  double statistic = missing;
+  Index inseparable_from = no_index;
+};
+
+/// A finished run as every output shows it. If it did not converge, all its estimates are missing here, so that no
+/// output can pass them off as a result. Keeps references to both arguments.
+class ResultView {
+ public:
+  ResultView(const Job& job, const Results& results);
+
+  [[nodiscard]] const Network& network() const { return job_.network; }
+  [[nodiscard]] const Options& options() const { return job_.options; }
+  [[nodiscard]] const Results& results() const { return withheld_ ? *withheld_ : results_; }
+
+  [[nodiscard]] PointStatus status(Index point) const;
+  /// Along east, north and up. Missing along an axis that is neither adjusted nor fixed.
+  [[nodiscard]] Vec3 standard_deviations(Index point) const;
+  /// Where to draw the points: as adjusted, or as given if the run did not converge.
+  [[nodiscard]] std::vector<Vec3> map_positions() const;
+
+  /// Whether the user distrusts the a priori scale, so that observations are judged by Pope's τ instead of Baarda's w.
+  [[nodiscard]] bool studentised() const { return studentised_; }
+  [[nodiscard]] double test_limit() const { return test_limit_; }
+  [[nodiscard]] ObservationTest test(Index observation) const;
+  [[nodiscard]] Suspects suspects(std::size_t most) const;
+  [[nodiscard]] bool is_rejected(Index observation) const { return rejected_[observation]; }
+
+  [[nodiscard]] Index exclusion_count() const;
+  [[nodiscard]] Exclusion exclusion(Index number) const;
+
+  [[nodiscard]] Unit angle_unit() const;
+  [[nodiscard]] Unit value_unit(ObservationType type) const;
+  /// For residuals and standard deviations that people read: mm, arcsec or mgon.
+  [[nodiscard]] Unit small_unit(ObservationType type) const;
+  /// Empty for a scalar observation.
+  [[nodiscard]] std::string_view axis_name(const Observation& observation, Index row) const;
+
+  /// False for the factor of 1 that a group has when nothing is declared or estimated.
+  [[nodiscard]] bool is_reported(const Component& component) const;
+
+ private:
+  const Job& job_;
+  const Results& results_;
+  std::unique_ptr<Results> withheld_;
+  std::vector<bool> rejected_;
+  bool studentised_;
+  double test_limit_;
+};
+
+/// The square root of a term that is a variance, as data sheets give it. Missing for other terms.
+struct ComponentRoot {
+  double value = missing;
+  double sd = missing;
+  std::string_view unit{};
+};
+ComponentRoot root_of(const Component& component);
+
+/// Lower and upper bound: Satterthwaite's χ² interval for a factor, and the normal one for other terms.
+std::array<double, 2> interval_of(const Component& component, double confidence);
+
+}  // namespace trigpoint

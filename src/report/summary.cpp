@@ -1,0 +1,265 @@
+#include "report/summary.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "quality/ellipse.hpp"
+#include "report/text_table.hpp"
+
+namespace trigpoint {
+namespace {
+
+constexpr Index longest_table = 30;
+constexpr Index excerpt = 10;  ///< rows shown of a table that is longer
+constexpr Index worst_shown = 5;
+
+Index rows_shown(Index count) { return count <= longest_table ? count : excerpt; }
+
+std::string counted(Offset count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string section(const std::string& heading, const std::string& body, Index omitted = 0) {
+  return "\n" + heading + "\n" + body + (omitted > 0 ? fmt::format("  and {} more\n", omitted) : "");
+}
+
+/// To the third significant digit of the standard deviation.
+std::string plus_minus(double value, double sd) {
+  if (!(sd > 1e-9)) return with_digits(value, 5);
+  const int decimals = std::max(0, 2 - static_cast<int>(std::floor(std::log10(sd))));
+  return with_decimals(value, decimals) + " ± " + with_decimals(sd, decimals);
+}
+
+std::string global_verdict(const ResultView& view) {
+  const Results& results = view.results();
+  const GlobalTest& test = results.statistics.global;
+  if (std::isnan(test.upper)) return "No global test: the network has no redundancy.\n";
+  std::string text =
+      fmt::format("Global test {}: sigma0 = {}, expected {} to {} at {:g} %", test.passed ? "passed" : "FAILED",
+                  with_digits(results.sigma0, 5), with_digits(std::sqrt(test.lower / test.redundancy), 4),
+                  with_digits(std::sqrt(test.upper / test.redundancy), 4), 100 * results.statistics.confidence);
+  if (test.passed) return text + (results.history.empty() ? ".\n" : " (with the estimated weights).\n");
+  return text + (test.vtpv > test.upper ? ".\n  The residuals are larger than the weights allow.\n"
+                                        : ".\n  The residuals are smaller than the weights suggest.\n");
+}
+
+std::string verdict(const ResultView& view, const Suspects& suspects) {
+  const Results& results = view.results();
+  std::string steps = counted(results.iterations, "iteration");
+  if (!results.history.empty()) {
+    steps += " with " + counted(count_of(results.history), std::string(name_of(view.options().vce)) + " step");
+  }
+  if (!results.converged) {
+    return fmt::format("NOT CONVERGED after {}: {}\nThere is no result: no coordinate or statistic is reported.\n",
+                       steps, printable(results.failure));
+  }
+  std::string text = "Converged in " + steps + ".\n" + global_verdict(view);
+  const std::string test = fmt::format("{} test (limit {:.2f})", view.studentised() ? "tau" : "w", view.test_limit());
+  if (suspects.failed > 0) {
+    text += fmt::format("{} FAILED the {}.\n", counted(suspects.failed, "observation"), test);
+  } else if (!suspects.worst.empty()) {
+    text += fmt::format("No observation in use fails the {}.\n", test);
+  }
+  if (view.exclusion_count() > 0) text += counted(view.exclusion_count(), "record") + " left out, as listed below.\n";
+  if (!results.statistics.closing.passed) text += "The closing checks of the arithmetic FAILED.\n";
+  return text;
+}
+
+std::string counts(const ResultView& view) {
+  const Results& results = view.results();
+  std::string text =
+      fmt::format("\n{}, {}, {}, datum defect {}, {} of freedom", counted(count_of(view.network().points), "point"),
+                  counted(results.observations, "observation"), counted(results.unknowns, "unknown"), results.defect,
+                  counted(results.dof, "degree"));
+  return text + (results.converged ? ", vtpv " + with_digits(results.vtpv, 6) : "") + "\n";
+}
+
+std::string components(const ResultView& view) {
+  const Results& results = view.results();
+  TextTable table("llrrlrrll", {"group", "term", "start", "value", "unit", "Monte Carlo sd", "root", "", "status"});
+  std::vector<Component> reported;
+  std::copy_if(results.components.begin(), results.components.end(), std::back_inserter(reported),
+               [&](const Component& component) { return view.is_reported(component); });
+  if (reported.empty()) return "";
+  const Index shown = rows_shown(count_of(reported));
+  for (const Component& component : std::span(reported).first(shown)) {
+    const ComponentRoot root = root_of(component);
+    std::string status(name_of(component.status));
+    std::replace(status.begin(), status.end(), '_', ' ');
+    table.add({component.group, component.name, fmt::format("{:.5g}", component.start),
+               plus_minus(component.value, component.sd), component.unit == "1" ? "" : component.unit,
+               with_digits(component.monte_carlo_sd, 2), plus_minus(root.value, root.sd),
+               std::string(root.unit == "1" ? "× given sd" : root.unit), status});
+  }
+  const Estimator estimator = view.options().vce;
+  return section(estimator == Estimator::none
+                     ? "Error models, as declared"
+                     : fmt::format("Variance components ({}), ± one standard deviation", name_of(estimator)),
+                 table.text(), count_of(reported) - shown);
+}
+
+std::string groups(const ResultView& view) {
+  std::vector<GroupStatistics> groups = view.results().statistics.groups;
+  std::erase_if(groups, [](const GroupStatistics& group) { return group.rows == 0; });
+  const Index shown = rows_shown(count_of(groups));
+  if (shown < count_of(groups)) {
+    std::stable_partition(groups.begin(), groups.end(), [](const auto& group) { return !group.test.passed; });
+  }
+  TextTable table("lrrrll", {"group", "observations", "redundancy", "sigma0", "chi-squared test", "Young's test"});
+  for (const auto& [name, rows, test, randomness] : std::span(groups).first(shown)) {
+    const bool tested = !std::isnan(test.upper);
+    const char* failure = test.vtpv > test.upper ? "FAILED: too large" : "FAILED: too small";
+    const char* order = randomness.passed ? "random" : "NOT random";
+    table.add({name, std::to_string(rows), with_decimals(test.redundancy, 2),
+               with_decimals(tested ? std::sqrt(test.vtpv / test.redundancy) : missing, 3),
+               tested ? (test.passed ? "passed" : failure) : "no redundancy",
+               std::isnan(randomness.statistic) ? "" : fmt::format("{} ({:.3f})", order, randomness.statistic)});
+  }
+  return section("Residuals by group", table.text(), count_of(groups) - shown);
+}
+
+/// All points of a small network, or the least precise of a large one.
+std::vector<Index> points_shown(const ResultView& view) {
+  const Buffer<Covariance3>& covariances = view.results().points.covariance;
+  std::vector<Index> points(covariances.size());
+  std::iota(points.begin(), points.end(), 0);
+  if (count_of(points) <= longest_table) return points;
+  const auto variance = [&](Index k) { return covariances[k][0] + covariances[k][2] + covariances[k][5]; };
+  std::partial_sort(points.begin(), points.begin() + worst_shown, points.end(),
+                    [&](Index a, Index b) { return variance(a) > variance(b); });
+  points.resize(worst_shown);
+  return points;
+}
+
+std::vector<std::string> point_cells(const ResultView& view, Index point) {
+  const Network& network = view.network();
+  const Mat3 turn = user_axes(network.axes);
+  Vec3 place = view.results().points.position[point];
+  Vec3 sd = 1000 * view.standard_deviations(point);
+  const bool geographic = network.frame == Frame::ellipsoidal;
+  if (!geographic) {
+    place = {turn[0][0] != 0 ? turn[0][0] * place[0] : turn[0][1] * place[1],
+             turn[1][0] != 0 ? turn[1][0] * place[0] : turn[1][1] * place[1], place[2]};
+    if (turn[0][0] == 0) std::swap(sd[0], sd[1]);
+  } else if (!std::isnan(place[0])) {
+    const Geodetic geodetic = network.ellipsoid.to_geodetic(place);
+    place = {geodetic.latitude / degree, geodetic.longitude / degree, geodetic.height};
+  }
+  const Ellipse ellipse = error_ellipse(view.results().points.covariance[point]);
+  const PointStatus status = view.status(point);
+  return {network.points[point].id,
+          with_decimals(place[0], geographic ? 9 : 4),
+          with_decimals(place[1], geographic ? 9 : 4),
+          with_decimals(place[2], 4),
+          with_decimals(sd[0], 2),
+          with_decimals(sd[1], 2),
+          with_decimals(sd[2], 2),
+          ellipse.major > 0 ? fmt::format("{:.2f} × {:.2f} at {:5.1f} {}", 1000 * ellipse.major, 1000 * ellipse.minor,
+                                          ellipse.azimuth / view.angle_unit().size, view.angle_unit().name)
+                            : "",
+          status == PointStatus::adjusted ? "" : (status == PointStatus::fixed ? "fixed" : "left out")};
+}
+
+std::string points(const ResultView& view) {
+  const Network& network = view.network();
+  const Results& results = view.results();
+  std::vector<std::string> header{"point", "east", "north", "height", "sd e", "sd n", "sd h", "ellipse"};
+  if (!network.axes.empty()) header = {"point", "x", "y", "z", "sd x", "sd y", "sd z", "ellipse"};
+  if (network.frame == Frame::ellipsoidal)
+    header = {"point", "lat", "lon", "height", "sd e", "sd n", "sd h", "ellipse"};
+  TextTable table("lrrrrrrrl", header);
+  const std::vector<Index> shown = points_shown(view);
+  for (const Index point : shown) table.add(point_cells(view, point));
+  std::string body = table.text();
+  if (const double mean = results.statistics.mean_position_error; !std::isnan(mean)) {
+    body += fmt::format("  mean position error {:.2f} mm\n", 1000 * mean);
+  }
+  if (results.covariance_error > 0) {
+    body += fmt::format("  variances are estimated from probes, to about {:.0f} %\n", 100 * results.covariance_error);
+  }
+  return section(fmt::format("{} ({} standard deviations in mm)",
+                             shown.size() == network.points.size() ? "Points" : "Least precise points",
+                             results.sigma_used == SigmaUsed::apriori ? "a priori" : "a posteriori"),
+                 body);
+}
+
+std::string instrument_unknowns(const ResultView& view) {
+  TextTable table("llrl", {"group", "unknown", "value", "unit"});
+  Index count = 0;
+  for (const auto& [owner, name, unit, value, sd] : view.results().parameters) {
+    if (name == "orientation" || ++count > longest_table) continue;
+    const Unit shown = name == "scale" ? Unit{"ppm", 1e-6} : unit == "m" ? Unit{"mm", 1e-3} : Unit{"", 1};
+    table.add({owner, name, plus_minus(value / shown.size, sd / shown.size), std::string(shown.name)});
+  }
+  return count == 0 ? "" : section("Instrument unknowns", table.text(), count - longest_table);
+}
+
+std::string worst_observations(const ResultView& view, const Suspects& suspects) {
+  const Results& results = view.results();
+  TextTable table("llrlrrrl",
+                  {"observation", "axis", "residual", "", "redundancy", view.studentised() ? "tau" : "w", "3D test"});
+  for (Index rank = 0; rank < count_of(suspects.worst) && rank < std::max(suspects.failed, worst_shown); ++rank) {
+    const Index index = suspects.worst[rank];
+    const Observation& observation = view.network().observations[index];
+    const ObservationTest test = view.test(index);
+    const Unit unit = view.small_unit(observation.type);
+    table.add({view.network().describe(observation), std::string(view.axis_name(observation, test.row)),
+               with_decimals(results.rows.residual[test.row] / unit.size, 2), std::string(unit.name),
+               with_decimals(results.rows.redundancy[test.row], 2), with_decimals(test.statistic, 2),
+               with_decimals(results.per_observation.vector_test[index], 1), test.ratio > 1 ? "FAILED" : ""});
+  }
+  return suspects.worst.empty() ? "" : section("Worst observations", table.text());
+}
+
+std::string left_out(const ResultView& view) {
+  const Index shown = rows_shown(view.exclusion_count());
+  std::string body;
+  for (Index number = 0; number < shown; ++number) {
+    const Exclusion exclusion = view.exclusion(number);
+    const auto& [type, from, to, reason, source] = exclusion.record;
+    const std::string where = view.network().where(source);
+    body += printable(fmt::format("  {} {}{}{}{}: {}", type, from, to.empty() ? "" : " to " + to,
+                                  exclusion.third.empty() ? "" : " and " + exclusion.third,
+                                  where.empty() ? "" : " (" + where + ")", reason)) +
+            '\n';
+  }
+  return shown == 0 ? "" : section("Left out", body, view.exclusion_count() - shown);
+}
+
+std::string warnings(const Results& results) {
+  const Index shown = rows_shown(count_of(results.warnings));
+  std::string body;
+  for (const std::string& warning : std::span(results.warnings).first(shown)) body += "  " + printable(warning) + '\n';
+  return shown == 0 ? "" : section("Warnings", body, count_of(results.warnings) - shown);
+}
+
+std::string timings(const Results& results) {
+  double total = 0;
+  for (const PhaseTime& phase : results.phases) total += phase.seconds;
+  const std::string heading =
+      fmt::format("{:.2f} s on {}{}, peak memory {:.0f} MB", total, counted(results.threads, "thread"),
+                  results.ranks > 1 ? fmt::format(" in each of {} ranks", results.ranks) : "",
+                  static_cast<double>(results.peak_memory) / 1e6);
+  TextTable table("lr", {"phase", "seconds"});
+  for (const PhaseTime& phase : results.phases) table.add({phase.name, with_decimals(phase.seconds, 2)});
+  return section(heading, total < 0.5 ? "" : table.text());
+}
+
+}  // namespace
+
+std::string summary_text(const ResultView& view) {
+  const Suspects suspects = view.suspects(excerpt);
+  const std::string& title = view.network().title;
+  std::string text = verdict(view, suspects);
+  if (!title.empty()) text += "\n" + printable(title.substr(0, title.find('\n')));
+  text += counts(view);
+  if (view.results().converged) {
+    text += components(view) + groups(view) + instrument_unknowns(view) + points(view);
+    text += worst_observations(view, suspects);
+  }
+  return text + left_out(view) + warnings(view.results()) + timings(view.results());
+}
+
+}  // namespace trigpoint

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "io/result_view.hpp"
+
+namespace trigpoint {
+
+/// The text for the terminal: the verdict first, and a screen or two whatever the size of the network.
+std::string summary_text(const ResultView& view);
+
+}  // namespace trigpoint
