@@ -85,7 +85,7 @@ class Study:
 
     @contextmanager
     def network(self, points: int, *flags: object) -> Iterator[Path]:
-        """A temporary folder that holds a simulated project in network/."""
+        """A temporary folder that holds a simulated network in network/."""
         with tempfile.TemporaryDirectory(dir=self.options.folder) as name:
             run([self.options.trigpoint, "simulate", "--points", points, "-o", "network", *flags], Path(name))
             yield Path(name)
@@ -134,18 +134,18 @@ class Study:
         self.keep("mumps", points, theirs | compared(theirs, stages["inversion/1"]))
 
     def gama(self, points: int) -> None:
-        with self.network(points, "--kind", "horizontal", "--eight-neighbours", "--spread", 1) as folder:
-            run([self.options.trigpoint, "convert", "network", "--to", "gama", "-o", "network.gkf"], folder)
-            ours = timed([self.adjust(1, source=["network.gkf"])], folder)
-            theirs = timed([[self.options.gama, "network.gkf", "--algorithm", "envelope", "--cov-band", 1,
+        with self.network(points, "--kind", "horizontal", "--eight-neighbours", "--spread", 1,
+                          "--format", "gama") as folder:
+            file = "network/network.gkf"
+            ours = timed([self.adjust(1, source=[file])], folder)
+            theirs = timed([[self.options.gama, file, "--algorithm", "envelope", "--cov-band", 1,
                              "--xml", "result.xml"]], folder)
         self.keep("gama", points, theirs | compared(theirs, ours))
 
     def dynadjust(self, points: int) -> None:
         dnaimport, dnasegment, dnaadjust = self.options.dynadjust
-        with self.network(points, "--kind", "gnss", "--spread", 1) as folder:
-            run([self.options.trigpoint, "convert", "network", "--to", "dna", "-o", "input"], folder)
-            files = ["input.stn", "input.msr"]
+        with self.network(points, "--kind", "gnss", "--spread", 1, "--format", "dna") as folder:
+            files = ["network/network.stn", "network/network.msr"]
             ours = timed([self.adjust(1, source=files)], folder)
             theirs = timed([
                 [dnaimport, "-n", "net", *files],

@@ -7,7 +7,8 @@
 
 namespace trigpoint::sparse {
 
-/// A unit of work: a subdomain, which is a whole subtree that one thread handles, or one separator above such subtrees.
+/// A unit of work: a subdomain, which is a whole subtree that one thread handles, or else one supernode, mostly a
+/// separator.
 struct Task {
   Index first;  ///< supernode
   Index root;   ///< its last supernode
