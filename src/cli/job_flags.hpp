@@ -22,6 +22,8 @@ class JobFlags {
 
   [[nodiscard]] std::vector<std::filesystem::path> inputs() const { return {inputs_.begin(), inputs_.end()}; }
   [[nodiscard]] const ReadSettings& settings() const { return settings_; }
+  /// 0 unless `--threads` was given.
+  [[nodiscard]] int threads() const { return threads_; }
 
  private:
   std::vector<std::string> inputs_;

@@ -6,6 +6,9 @@
 #include <utility>
 #include <vector>
 
+#include "network/ellipsoid.hpp"
+#include "network/options.hpp"
+
 namespace trigpoint {
 
 /// How to read a job, as the user wrote it; `reading_settings` describes each. An empty text is not set.
@@ -48,5 +51,16 @@ inline constexpr std::array<ReadingSetting, 9> reading_settings{{
 
 /// Throws an InputError that says what the setting accepts.
 void check_setting(const ReadingSetting& setting, std::string_view value);
+
+/// Metres, from a plain number or one with a unit. Throws InputError.
+double parse_length(std::string_view text);
+/// Throws InputError.
+Ellipsoid parse_ellipsoid(std::string_view text);
+
+/// Sets an entry of `option_table()`; a length may have a unit. Throws InputError.
+void set_option(Options& options, std::string_view key, std::string_view value);
+
+/// The items of the setting `group_by`.
+std::vector<std::string> grouping_keys(std::string_view group_by);
 
 }  // namespace trigpoint

@@ -145,7 +145,6 @@ void check_block(const Network& network, Index block, Faults& faults) {
 struct GroupContent {
   const Observation* angle = nullptr;
   const Observation* linear = nullptr;
-  const Observation* scalar = nullptr;
   bool lengths = false;
   bool baselines = false;
   bool zeniths = false;
@@ -165,9 +164,6 @@ void check_group(const Group& group, const GroupContent& content, Faults& faults
     if (content.angle != nullptr && content.linear != nullptr && about.unit != info(term.kind, true).unit) {
       return fault(content.angle, fmt::format("holds angles and lengths, so its term '{}' has no unit", about.key));
     }
-    if (term.kind == TermKind::horizontal && content.scalar != nullptr) {
-      return fault(content.scalar, "has horizontal and vertical factors, which suit only baselines and positions");
-    }
   }
   if (group.solve_scale && !content.lengths && !content.baselines)
     fault(first, "has no distances to find a scale from");
@@ -183,7 +179,6 @@ void check_groups(const Network& network, Faults& faults) {
     GroupContent& content = contents[observation.group];
     const Observation*& first = info(observation.type).angular ? content.angle : content.linear;
     if (first == nullptr) first = &observation;
-    if (content.scalar == nullptr && observation.rows() == 1) content.scalar = &observation;
     content.lengths |= info(observation.type).is_length;
     content.baselines |= observation.type == ObservationType::baseline;
     content.zeniths |= observation.type == ObservationType::zenith || observation.type == ObservationType::elevation;

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "network/network.hpp"
+
+namespace trigpoint::csv {
+
+/// How the columns x, y and z relate to the network's axes: column k holds sign[k] times the component axis[k].
+struct AxisOrder {
+  explicit AxisOrder(std::string_view axes) {
+    const Mat3 matrix = user_axes(axes);
+    for (int k = 0; k < 2; ++k) {
+      axis[k] = matrix[k][0] != 0 ? 0 : 1;
+      sign[k] = matrix[k][axis[k]];
+    }
+  }
+
+  std::array<int, 3> axis{0, 1, 2};
+  Vec3 sign{1, 1, 1};
+};
+
+/// Where a row of a block, as tables count it, lies in the network's covariance matrix.
+struct BlockRow {
+  Index index;  ///< `no_index` if its observation is left out
+  double sign;
+};
+
+/// Appends the rows of an observation that starts at row `first` of its block.
+inline void append_rows(std::vector<BlockRow>& rows, Index first, int count, const AxisOrder& order) {
+  for (int k = 0; k < count; ++k) {
+    rows.push_back(first == no_index || count == 1 ? BlockRow{first, 1}
+                                                   : BlockRow{first + order.axis[k], order.sign[k]});
+  }
+}
+
+constexpr Offset packed_either_way(Offset i, Offset j) { return i < j ? packed(j, i) : packed(i, j); }
+
+}  // namespace trigpoint::csv

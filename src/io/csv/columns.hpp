@@ -1,0 +1,59 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "io/text/quantities.hpp"
+#include "network/observation_type.hpp"
+
+namespace trigpoint::csv {
+
+enum class TableKind : std::uint8_t { covariances, observations, points };
+
+// clang-format off
+/// What a column holds: first texts, then from `east` on numbers.
+enum class Field : std::uint8_t {
+  id, fix, datum, type, from, to, backsight, foresight, group, set, block, ignore, frame, epoch,
+  east, north, height, orthometric_height, lat, lon, ecef_x, ecef_y, ecef_z, x, y, z, geoid_height, xi, eta,
+  value, sd, length, from_height, to_height, dx, dy, dz, sx, sy, sz, cxx, cxy, cyy, cxz, cyz, czz,
+  row, column, covariance, correlation,
+};
+// clang-format on
+
+constexpr Field operator+(Field field, int step) { return static_cast<Field>(static_cast<int>(field) + step); }
+
+struct Column {
+  std::size_t index = SIZE_MAX;
+  std::string name;         ///< as the file spells it
+  std::vector<Unit> units;  ///< named in the header: at most one for lengths and one for angles
+};
+
+/// What a header row means.
+struct Header {
+  TableKind kind = TableKind::points;
+  std::array<Column, static_cast<std::size_t>(Field::correlation) + 1> columns;
+  std::vector<std::string> cells;
+  int recognised = 0;
+  std::optional<ObservationType> type;  ///< implied by a column's name, such as "distance"
+  std::vector<std::string> faults;
+  std::vector<std::string> unused;  ///< described for a warning
+
+  [[nodiscard]] const Column& operator[](Field field) const { return columns[static_cast<std::size_t>(field)]; }
+  [[nodiscard]] Column& operator[](Field field) { return columns[static_cast<std::size_t>(field)]; }
+  [[nodiscard]] bool has(Field field) const { return (*this)[field].index != SIZE_MAX; }
+};
+
+/// Nothing if the row is no header. `group_column` names the column that gives groups, if it is not `group`.
+std::optional<Header> parse_header(std::span<const std::string_view> cells, std::string_view group_column);
+
+/// If the row under a header holds only units, gives them to the columns and returns true.
+bool take_unit_row(Header& header, std::span<const std::string_view> cells);
+
+/// By its name or a common synonym, in any spelling. Throws Fault.
+ObservationType parse_type(std::string_view text);
+
+}  // namespace trigpoint::csv

@@ -1,0 +1,256 @@
+#include "io/csv/observation_tables.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <unordered_map>
+
+#include "io/csv/blocks.hpp"
+#include "io/text/fields.hpp"
+
+namespace trigpoint::csv {
+namespace {
+
+using enum Field;
+using Type = ObservationType;
+
+/// What the batches of all observation tables have in common.
+struct Shared {
+  explicit Shared(JobBuilder& job) : builder(job), blocks(job) {
+    for (const LeftOut& record : builder.network().left_out) {
+      if (record.type == "point") ignored_points.insert(record.from);
+    }
+  }
+
+  /// Sets are numbered by station and label, over all tables.
+  Index set_of(const Observation& observation, std::string_view label) {
+    const Offset key = Offset{set_labels.insert(label).first} << 32 | observation.from;
+    const auto [found, is_new] = sets.try_emplace(key, no_index, observation.source.file);
+    auto& [number, file] = found->second;
+    if (is_new) number = builder.new_set();
+    if (file != observation.source.file && !std::exchange(warned_of_sets, true)) {
+      builder.warn(
+          fmt::format("{}: these directions share an orientation with those in {}; if the instrument was set "
+                      "up again, give them another label in a column 'set'",
+                      builder.network().where(observation.source), builder.network().files[file]));
+    }
+    return number;
+  }
+
+  JobBuilder& builder;
+  Blocks blocks;
+  IdTable ignored_points;
+  IdTable set_labels;
+  std::unordered_map<Offset, std::pair<Index, Index>> sets;  ///< the number, and the file that first named it
+  bool warned_of_sets = false;
+};
+
+class ObservationBatch : public Batch {
+ public:
+  ObservationBatch(const Table& table, Shared& shared)
+      : table_(table), shared_(shared), builder_(shared.builder), order_(shared.builder.network().axes) {
+    const AngleUnit unit = shared.builder.options().angle_unit;
+    angle_unit_.to_si = unit == AngleUnit::deg ? degree : unit == AngleUnit::gon ? gradian : 0;
+  }
+
+  void read(const Row& row) override {
+    Observation observation{.type = type_of(row), .source = row.source()};
+    const std::string_view group_name = row.has(group)                 ? row.name(group)
+                                        : table_.default_group.empty() ? info(observation.type).name
+                                                                       : table_.default_group;
+    observation.group = groups_.insert(group_name).first;
+    Member* member = nullptr;
+    if (row.has(block)) {
+      member = &members_.emplace_back(
+          Member{labels_.insert(row.name(block)).first, no_index, observation.rows(), row.source()});
+    }
+    if (!find_points(row, observation)) return;
+    if (observation.type == Type::direction) observation.set = labels_.insert(row.name(set)).first;
+    observation.length = row.metres(length);
+    if (row.has(from_height)) observation.from_height = row.metres(from_height);
+    if (row.has(to_height)) observation.to_height = row.metres(to_height);
+    if (observation.rows() == 3) {
+      read_vector(row);
+    } else {
+      read_scalar(row, info(observation.type));
+    }
+    if (member != nullptr) member->observation = count_of(observations_);
+    observations_.push_back(observation);
+  }
+
+  void merge(Index lines_before) override {
+    JobBuilder& builder = shared_.builder;
+    Network& network = builder.network();
+    std::vector<Index> group_of(groups_.size());
+    for (Index k = 0; k < groups_.size(); ++k) group_of[k] = builder.group_named(groups_[k]);
+    for (const Member& member : members_) {
+      const Index own_block = member.observation == no_index ? no_index : network.blocks() + member.observation;
+      shared_.blocks.add_member(labels_[member.label], own_block, member.rows,
+                                {table_.file, member.source.line + lines_before});
+    }
+    Index next_row = network.rows();
+    for (Observation& observation : observations_) {
+      observation.source.line += lines_before;
+      observation.group = group_of[observation.group];
+      observation.row = std::exchange(next_row, next_row + observation.rows());
+      if (observation.set != no_index) observation.set = shared_.set_of(observation, labels_[observation.set]);
+      network.block_start.push_back(network.block_start.back() + 1);
+      network.covariance_start.push_back(network.covariance_start.back() + packed(observation.rows(), 0));
+    }
+    for (LeftOut& record : left_out_) record.source.line += lines_before;
+    hand_over(observations_, network.observations);
+    hand_over(values_, network.values);
+    hand_over(covariances_, network.covariances);
+    hand_over(left_out_, network.left_out);
+    members_.clear();
+    groups_ = {};
+    labels_ = {};
+  }
+
+ private:
+  struct Member {
+    Index label;
+    Index observation;  ///< in this batch, or `no_index` if it is left out
+    int rows;
+    Source source;
+  };
+
+  template <class Own, class All>
+  static void hand_over(Own& own, All& all) {
+    all.insert(all.end(), std::make_move_iterator(own.begin()), std::make_move_iterator(own.end()));
+    own.clear();
+  }
+
+  Type type_of(const Row& row) {
+    const std::string_view text = row.cell(type);
+    if (text.empty() && table_.header.type) return *table_.header.type;
+    if (text.empty()) throw Fault("the observation has no type, such as dh, distance, direction or baseline");
+    if (text != last_type_text_) {
+      last_type_ = parse_type(text);
+      last_type_text_ = text;
+    }
+    return last_type_;
+  }
+
+  /// False if the row is left out.
+  bool find_points(const Row& row, Observation& observation) {
+    const TypeInfo& about = info(observation.type);
+    std::array<std::string_view, 3> ids{row.name(from), row.name(to), row.name(foresight)};
+    if (row.has(backsight) && about.points == 3) ids = {ids[0], row.name(backsight), ids[2].empty() ? ids[1] : ids[2]};
+    const auto leave_out = [&](std::string reason) {
+      left_out_.push_back(
+          {std::string(about.name), std::string(ids[0]), std::string(ids[1]), std::move(reason), row.source()});
+      return false;
+    };
+    if (const std::string_view reason = row.reason_to_ignore(); !reason.empty()) return leave_out(std::string(reason));
+    std::array<Index, 3> points{no_index, no_index, no_index};
+    for (int k = 0; k < 3; ++k) {
+      if (ids[k].empty() != (k >= about.points)) {
+        throw Fault(fmt::format("the type '{}' {} '{}' point", about.name, ids[k].empty() ? "needs a" : "has no",
+                                std::array{"from", "to", "foresight"}[k]));
+      }
+      if (ids[k].empty()) continue;
+      points[k] = builder_.find_point(ids[k]);
+      if (points[k] != no_index) continue;
+      if (shared_.ignored_points.find(ids[k]) == no_index) throw Fault("unknown point " + quoted(ids[k]));
+      return leave_out(fmt::format("point {} is left out", ids[k]));
+    }
+    observation.from = points[0];
+    observation.to = points[1];
+    observation.third = points[2];
+    return true;
+  }
+
+  static double variance_from(double deviation) {
+    if (deviation <= 0) throw Fault("the standard deviation must be positive");
+    return deviation * deviation;
+  }
+
+  void read_scalar(const Row& row, const TypeInfo& about) {
+    if (!row.has(value)) throw Fault("the value is missing");
+    const Measure measured = row.measure(value, about.angular ? angle_unit_ : Unit{Dimension::length, 1});
+    const Measure deviation = row.measure(sd, {measured.unit.dimension, measured.unit.to_si});
+    const bool stated_in_degrees = angle_unit_.to_si == degree && deviation.value < 0.05 * degree;
+    if (measured.sexagesimal && row.has(sd) && !deviation.unit_named && !stated_in_degrees) {
+      throw Fault("beside degrees, minutes and seconds the sd needs its unit, as in 'sd [arcsec]' or '1.5 arcsec'");
+    }
+    covariances_.push_back(variance_from(deviation.value));
+    values_.push_back(measured.value);
+  }
+
+  void read_vector(const Row& row) {
+    Vec3 vector{};
+    std::array<double, 6> triangle{};
+    const bool full = row.has(cxx) || row.has(cyy) || row.has(czz);
+    for (int i = 0; i < 3; ++i) {
+      if (!row.has(dx + i)) throw Fault("a baseline or position needs dx, dy and dz");
+      const Measure component = row.measure(dx + i, {Dimension::length, 1});
+      vector[order_.axis[i]] = order_.sign[i] * component.value + 0.0;
+      for (int j = 0; j <= i; ++j) {
+        const Field field = cxx + static_cast<int>(packed(i, j));
+        double& element = triangle[packed_either_way(order_.axis[i], order_.axis[j])];
+        if (row.has(field)) {
+          element = order_.sign[i] * order_.sign[j] * row.measure(field, {Dimension::area, 1}).value + 0.0;
+        } else if (full && (i == j || table_.header.has(field))) {
+          throw Fault("the covariance is incomplete; give all of cxx, cxy, cxz, cyy, cyz and czz");
+        } else if (i == j) {
+          element = variance_from(row.measure(row.has(sx + i) ? sx + i : sd, component.unit).value);
+        }
+      }
+    }
+    values_.insert(values_.end(), vector.begin(), vector.end());
+    covariances_.insert(covariances_.end(), triangle.begin(), triangle.end());
+  }
+
+  const Table& table_;
+  Shared& shared_;
+  const JobBuilder& builder_;
+  AxisOrder order_;
+  Unit angle_unit_{Dimension::angle, 0};
+  std::string last_type_text_;
+  Type last_type_ = Type::dh;
+
+  // Until `merge`, the group and set of an observation index these two.
+  IdTable groups_;
+  IdTable labels_;
+  std::vector<Observation> observations_;
+  std::vector<double> values_;
+  std::vector<double> covariances_;
+  std::vector<Member> members_;
+  std::vector<LeftOut> left_out_;
+};
+
+/// Memory that is reserved but never touched costs nothing, while growing would copy everything.
+void reserve(std::span<const Table> tables, Network& network) {
+  std::size_t observations = network.observations.size();
+  std::size_t values = network.values.size();
+  std::size_t covariances = network.covariances.size();
+  for (const Table& table : tables) {
+    const std::size_t rows = estimated_rows(table);
+    observations += rows;
+    values += rows * (table.header.has(dx) ? 3 : 1);
+    covariances += rows * (table.header.has(dx) ? 6 : 1);
+  }
+  network.observations.reserve(observations);
+  network.block_start.reserve(observations + 1);
+  network.covariance_start.reserve(observations + 1);
+  network.values.reserve(values);
+  network.covariances.reserve(covariances);
+}
+
+}  // namespace
+
+void read_observations(std::span<const Table> tables, std::span<const Table> covariance_tables, JobBuilder& builder) {
+  if (!tables.empty() && builder.network().points.empty()) {
+    builder.fail({tables[0].file, tables[0].lines_before_body},
+                 "the input lists no points; add a table with the columns id, the coordinates and fix");
+  }
+  Shared shared(builder);
+  reserve(tables, builder.network());
+  for (const Table& table : tables) {
+    read_rows(table, builder, [&] { return std::make_unique<ObservationBatch>(table, shared); });
+  }
+  shared.blocks.join(covariance_tables);
+}
+
+}  // namespace trigpoint::csv

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "io/csv/table.hpp"
+
+namespace trigpoint::csv {
+
+/// Adds the observations of all these tables, once the points are known and the options set.
+void read_observations(std::span<const Table> tables, std::span<const Table> covariance_tables, JobBuilder& builder);
+
+}  // namespace trigpoint::csv

@@ -1,0 +1,168 @@
+#include "io/csv/placement.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "io/crs/crs.hpp"
+#include "io/text/fields.hpp"
+#include "model/parallel.hpp"
+
+namespace trigpoint::csv {
+namespace {
+
+class Placement {
+ public:
+  Placement(std::span<Given> given, const ReadSettings& settings, JobBuilder& builder)
+      : given_(given), settings_(settings), builder_(builder), network_(builder.network()) {}
+
+  void run() {
+    const bool curved =
+        network_.frame == Frame::ellipsoidal || !settings_.crs.empty() || !settings_.ellipsoid.empty() ||
+        std::any_of(given_.begin(), given_.end(),
+                    [](const Given& entry) { return entry.kind == Given::geographic || entry.kind == Given::ecef; });
+    if (!curved) return settle_local();
+    settle_ellipsoid();
+    unproject_points();
+    if (!settings_.geoid.empty()) look_up_geoid();
+    warn_of_missing_geoid();
+    in_parallel({count_of(given_), count_of(given_)}, [&](Index begin, Index end) {
+      for (Index k = begin; k < end; ++k) {
+        if (given_[k].kind == Given::geographic) to_ecef(given_[k]);
+      }
+    });
+  }
+
+ private:
+  Point& point_of(const Given& entry) { return network_.points[entry.point]; }
+
+  void refuse(Given& entry, std::string cause) {
+    Point& point = point_of(entry);
+    builder_.error(point.source, std::move(cause));
+    point = {.id = point.id, .source = point.source};
+    entry.kind = Given::faulty;
+  }
+
+  void settle_local() {
+    if (!settings_.geoid.empty()) builder_.fail({}, "a geoid grid needs a network on the ellipsoid; set crs");
+    if (!settings_.axes.empty() && settings_.axes != "ecef") network_.axes = settings_.axes;
+    if (!settings_.rotation.empty()) network_.counterclockwise = settings_.rotation == "counterclockwise";
+    if (!settings_.plumb_line_radius.empty()) network_.plumb_line_radius = parse_length(settings_.plumb_line_radius);
+    for (Given& entry : given_) {
+      Point& point = point_of(entry);
+      if (std::exchange(point.ecef_roles, false) && point.role[0] != point.role[1]) {
+        refuse(entry, "the letters x and y need stated axes; use e and n, or say --axes ne or --axes en");
+      }
+    }
+  }
+
+  void settle_ellipsoid() {
+    if (settings_.rotation == "counterclockwise" || !settings_.plumb_line_radius.empty()) {
+      builder_.fail({}, "rotation and plumb_line_radius apply to local frames, and this network lies on the ellipsoid");
+    }
+    const bool settled = network_.frame == Frame::ellipsoidal;
+    if (!settled && !given_.empty() && !network_.observations.empty()) {
+      builder_.fail(point_of(given_[0]).source, "these points lie on the ellipsoid, but the other input is local");
+    }
+    if (!settings_.crs.empty()) network_.crs = settings_.crs;
+    if (!network_.crs.empty() && !given_.empty()) crs_ = describe_crs(network_.crs);
+    if (settled) return;
+    network_.frame = Frame::ellipsoidal;
+    if (!settings_.ellipsoid.empty()) network_.ellipsoid = parse_ellipsoid(settings_.ellipsoid);
+    if (crs_ && !settings_.ellipsoid.empty()) builder_.fail({}, "set either crs or ellipsoid: a CRS has its own");
+    if (crs_) network_.ellipsoid = crs_->ellipsoid;
+  }
+
+  /// Why east, north and height cannot be used; empty if they can.
+  [[nodiscard]] std::string obstacle(const Given& entry, const Vec3& position) const {
+    if (std::isnan(position[0]) || std::isnan(position[1])) {
+      return "on the ellipsoid a point needs both horizontal coordinates, or no coordinate at all";
+    }
+    if (!crs_ || crs_->kind != CrsKind::projected) {
+      return "east and north on the ellipsoid need their projection; name it with --crs, such as EPSG:25833";
+    }
+    if (crs_->in_metres || entry.unit_named) return {};
+    return crs_->name + " does not count in metres; name the unit in the header, as in 'east [usft]' or 'east [m]'";
+  }
+
+  void unproject_points() {
+    std::vector<Given*> projected;
+    std::vector<Vec3> places;
+    for (Given& entry : given_) {
+      Vec3& position = point_of(entry).position;
+      if (crs_) entry.orthometric |= crs_->orthometric;
+      if (crs_ && entry.kind == Given::geographic) position[0] += crs_->prime_meridian;
+      const bool empty = std::isnan(position[0]) && std::isnan(position[1]) && std::isnan(position[2]);
+      if (entry.kind != Given::plane || empty) continue;
+      if (std::string cause = obstacle(entry, position); !cause.empty()) {
+        refuse(entry, std::move(cause));
+      } else {
+        projected.push_back(&entry);
+        places.push_back(position);
+      }
+    }
+    if (!places.empty()) unproject(network_.crs, places);
+    for (std::size_t k = 0; k < places.size(); ++k) {
+      point_of(*projected[k]).position = places[k];
+      projected[k]->kind = Given::geographic;
+      if (std::isnan(places[k][0])) refuse(*projected[k], "the point lies outside the projection " + crs_->name);
+    }
+  }
+
+  void look_up_geoid() {
+    std::vector<Vec3> places;
+    for (const Given& entry : given_) {
+      Vec3 place = point_of(entry).position;
+      if (entry.kind == Given::ecef) {
+        const Geodetic at = network_.ellipsoid.to_geodetic(place);
+        place = {at.longitude, at.latitude, at.height};
+      }
+      places.push_back(place);
+    }
+    const std::vector<Vec3> values = geoid_values(settings_.geoid, network_.ellipsoid, places);
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      Given& entry = given_[k];
+      Point& point = point_of(entry);
+      if (std::isnan(values[k][0])) {
+        if (entry.kind == Given::faulty || entry.has_geoid_height) continue;
+        refuse(entry, std::isnan(places[k][0]) ? "the geoid grid needs approximate coordinates for this point"
+                                               : "the point lies outside the geoid grid " + settings_.geoid);
+        continue;
+      }
+      if (!std::exchange(entry.has_geoid_height, true)) point.geoid_height = values[k][0];
+      if (entry.has_deflection) continue;
+      point.xi = values[k][1];
+      point.eta = values[k][2];
+    }
+  }
+
+  void warn_of_missing_geoid() {
+    for (const Given& entry : given_) {
+      if (entry.kind != Given::geographic || !entry.orthometric || entry.has_geoid_height) continue;
+      return builder_.warn(network_.where(point_of(entry).source) +
+                           ": orthometric heights are taken as ellipsoidal; give a geoid_height column or --geoid");
+    }
+  }
+
+  void to_ecef(const Given& entry) {
+    Point& point = point_of(entry);
+    const auto [longitude, latitude, height] = point.position;
+    point.height_missing = std::isnan(height);
+    const double above = point.height_missing ? 0 : height + (entry.orthometric ? point.geoid_height : 0);
+    point.position = network_.ellipsoid.to_ecef({latitude, longitude, above});
+  }
+
+  std::span<Given> given_;
+  const ReadSettings& settings_;
+  JobBuilder& builder_;
+  Network& network_;
+  std::optional<CrsInfo> crs_;
+};
+
+}  // namespace
+
+void place_points(std::span<Given> given, const ReadSettings& settings, JobBuilder& builder) {
+  Placement(given, settings, builder).run();
+}
+
+}  // namespace trigpoint::csv

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "io/job_builder.hpp"
+#include "io/read_settings.hpp"
+
+namespace trigpoint::csv {
+
+/// What a row left in `Point::position`.
+struct Given {
+  enum Kind : std::uint8_t {
+    plane,       ///< east, north and height, any of which may be missing
+    geographic,  ///< longitude, latitude and perhaps height
+    ecef,
+    faulty,
+  };
+
+  Index point = no_index;
+  Kind kind = plane;
+  bool orthometric = false;
+  bool unit_named = false;
+  bool has_geoid_height = false;
+  bool has_deflection = false;
+};
+
+/// Settles the network's frame from the settings and the kinds of coordinates, and converts the points to it.
+void place_points(std::span<Given> given, const ReadSettings& settings, JobBuilder& builder);
+
+}  // namespace trigpoint::csv

@@ -1,0 +1,161 @@
+#include "io/csv/point_tables.hpp"
+
+#include <fmt/core.h>
+
+#include "io/csv/axis_order.hpp"
+#include "io/csv/placement.hpp"
+#include "io/text/fields.hpp"
+
+namespace trigpoint::csv {
+namespace {
+
+using enum Field;
+
+class PointBatch : public Batch {
+ public:
+  /// `axes` is empty, "ecef" or as in `Network::axes`.
+  PointBatch(std::string_view axes, JobBuilder& builder, std::vector<Given>& all_given)
+      : axes_(axes), order_(axes == "ecef" ? "" : axes), builder_(builder), all_given_(all_given) {}
+
+  void read(const Row& row) override {
+    if (!row.has(id)) throw Fault("the point has no id");
+    if (const std::string_view reason = row.reason_to_ignore(); !reason.empty()) {
+      left_out_.push_back({"point", std::string(row.name(id)), "", std::string(reason), row.source()});
+      return;
+    }
+    Point& point = points_.emplace_back(Point{.id = std::string(row.name(id)), .source = row.source()});
+    Given& given = given_.emplace_back();
+    try {
+      read_position(row, point, given);
+      read_geoid(row, point, given);
+      if (row.has(fix) || row.has(datum)) read_roles(row, point);
+    } catch (const Fault&) {
+      // The point stays known, or its observations would all be reported too.
+      point = {.id = point.id, .source = point.source};
+      given.kind = Given::faulty;
+      throw;
+    }
+  }
+
+  void merge(Index lines_before) override {
+    for (std::size_t k = 0; k < points_.size(); ++k) {
+      points_[k].source.line += lines_before;
+      const Index before = count_of(builder_.network().points);
+      given_[k].point = builder_.add_point(std::move(points_[k]));
+      if (given_[k].point == before) all_given_.push_back(given_[k]);
+    }
+    for (LeftOut& record : left_out_) {
+      record.source.line += lines_before;
+      builder_.network().left_out.push_back(std::move(record));
+    }
+    points_.clear();
+    given_.clear();
+    left_out_.clear();
+  }
+
+ private:
+  [[nodiscard]] bool has_user_axes() const { return !axes_.empty() && axes_ != "ecef"; }
+
+  void read_position(const Row& row, Point& point, Given& given) const {
+    const bool in_xy = row.has(x) || row.has(y);
+    const bool in_ecef = row.has(ecef_x) || row.has(ecef_y) || row.has(ecef_z);
+    if (in_ecef || (in_xy && axes_ == "ecef")) {
+      for (int k = 0; k < 3; ++k) point.position[k] = row.metres((in_ecef ? ecef_x : x) + k);
+      if (std::isnan(dot(point.position, point.position))) throw Fault("Earth-centred coordinates need X, Y and Z");
+      given.kind = Given::ecef;
+      return;
+    }
+    if (row.has(height) && row.has(z)) throw Fault("the point has both a height and a z");
+    given.orthometric = !row.has(height) && !row.has(z) && row.has(orthometric_height);
+    point.position[2] = row.metres(given.orthometric ? orthometric_height : row.has(z) ? z : height);
+    if (row.has(lat) || row.has(lon)) {
+      point.position[0] = row.measure(lon, {Dimension::angle, degree}).value;
+      point.position[1] = row.measure(lat, {Dimension::angle, degree}).value;
+      if (!(std::abs(point.position[1]) <= pi / 2 && std::abs(point.position[0]) <= 2 * pi)) {
+        throw Fault("the point needs a latitude within ±90° and a longitude within ±360°");
+      }
+      given.kind = Given::geographic;
+      return;
+    }
+    const bool in_compass = row.has(east) || row.has(north);
+    if (in_xy && !in_compass && !has_user_axes()) {
+      throw Fault(
+          "x and y do not say where they point; say --axes ne (x north, y east), --axes en or --axes ecef, "
+          "or name the columns east and north");
+    }
+    for (int k = 0; k < 2; ++k) {
+      const Measure coordinate = row.measure((in_compass ? east : x) + k, {Dimension::length, 1});
+      point.position[in_compass ? k : order_.axis[k]] = (in_compass ? 1 : order_.sign[k]) * coordinate.value + 0.0;
+      given.unit_named = coordinate.unit_named;
+    }
+  }
+
+  static void read_geoid(const Row& row, Point& point, Given& given) {
+    given.has_geoid_height = row.has(geoid_height);
+    given.has_deflection = row.has(xi) || row.has(eta);
+    if (row.has(geoid_height)) point.geoid_height = row.metres(geoid_height);
+    if (row.has(xi)) point.xi = row.measure(xi, {Dimension::angle, arcsecond}).value;
+    if (row.has(eta)) point.eta = row.measure(eta, {Dimension::angle, arcsecond}).value;
+  }
+
+  void read_roles(const Row& row, Point& point) const {
+    bool compass_letters = false;
+    for (const auto& [field, role] : {std::pair{datum, Role::datum}, {fix, Role::fixed}}) {
+      const std::string word = folded(row.cell(field));
+      const std::optional<bool> answer = word == "fixed" || word == "all" ? true : parse_switch(row.cell(field));
+      if (answer == true) give_role_to_all(point, role);
+      if (answer || word == "free" || word == "none") continue;
+      const bool understood = (!word.empty() || !row.has(field)) && word.find_first_not_of("enhuxyz") == word.npos;
+      if (!understood) {
+        throw Fault(fmt::format("{} must hold some of the letters e, n and h, not {}", field == fix ? "fix" : "datum",
+                                quoted(row.cell(field))));
+      }
+      for (const char letter : word) {
+        const int own = letter - 'x';
+        point.role[own >= 0 ? order_.axis[own] : letter == 'e' ? 0 : letter == 'n' ? 1 : 2] = role;
+        (own >= 0 && !has_user_axes() ? point.ecef_roles : compass_letters) = true;
+      }
+    }
+    if (point.ecef_roles && compass_letters) throw Fault("use either the letters e, n and h, or x, y and z");
+    if (point.role[0] == point.role[1] && point.role[1] == point.role[2]) point.ecef_roles = false;
+  }
+
+  /// To the coordinates that the point has; to all three if it has none.
+  static void give_role_to_all(Point& point, Role role) {
+    const auto [a, b, c] = point.position;
+    const bool bare = std::isnan(a) && std::isnan(b) && std::isnan(c);
+    for (int axis = 0; axis < 3; ++axis) {
+      if (bare || !std::isnan(point.position[axis])) point.role[axis] = role;
+    }
+  }
+
+  std::string_view axes_;
+  AxisOrder order_;
+  JobBuilder& builder_;
+  std::vector<Given>& all_given_;
+  std::vector<Point> points_;
+  std::vector<Given> given_;
+  std::vector<LeftOut> left_out_;
+};
+
+}  // namespace
+
+void read_points(std::span<const Table> tables, const ReadSettings& settings, JobBuilder& builder) {
+  const std::string axes = settings.axes.empty() ? builder.network().axes : settings.axes;
+  std::size_t rows = 0;
+  for (const Table& table : tables) rows += estimated_rows(table);
+  builder.reserve_points(rows);
+  std::vector<Given> given;
+  given.reserve(rows);
+  for (const Table& table : tables) {
+    if (table.header.has(east) && (table.header.has(lat) || table.header.has(ecef_x))) {
+      builder.warn(table.text.path() +
+                   ": where a row has geographic or Earth-centred coordinates, its east and north "
+                   "are not used");
+    }
+    read_rows(table, builder, [&] { return std::make_unique<PointBatch>(axes, builder, given); });
+  }
+  place_points(given, settings, builder);
+}
+
+}  // namespace trigpoint::csv

@@ -1,0 +1,333 @@
+#include "io/csv/table_writer.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "io/crs/crs.hpp"
+#include "io/csv/axis_order.hpp"
+#include "io/csv/cells.hpp"
+#include "io/project/project.hpp"
+#include "io/text/fields.hpp"
+#include "io/text_output.hpp"
+#include "model/parallel.hpp"
+#include "trigpoint/error.hpp"
+
+namespace trigpoint {
+namespace {
+
+using namespace csv;
+
+/// The header of a column, and what appends its cell for an item.
+struct OutputColumn {
+  std::string name;
+  std::function<void(std::string&, Index)> append;
+};
+using Columns = std::vector<OutputColumn>;
+
+template <class Items, class Predicate>
+bool any(const Items& items, Predicate predicate) {
+  return std::any_of(items.begin(), items.end(), predicate);
+}
+
+/// Formats items in parallel, a bounded number at a time, and writes them in order.
+void write_items(TextOutput& out, Index count, const std::function<void(std::string&, Index)>& append) {
+  constexpr Offset piece = 2048;
+  std::vector<std::string> texts(64);
+  for (Offset first = 0; first < count; first += piece * count_of(texts)) {
+    in_parallel({count_of(texts), count - first}, [&](Index begin, Index end) {
+      for (Index k = begin; k < end; ++k) {
+        std::string text = std::move(texts[k]);  // neighbours in `texts` share a cache line
+        text.clear();
+        const Offset last = std::min<Offset>(first + (k + 1) * piece, count);
+        for (Offset item = first + k * piece; item < last; ++item) append(text, static_cast<Index>(item));
+        texts[k] = std::move(text);
+      }
+    });
+    for (const std::string& text : texts) out.write(text);
+  }
+}
+
+/// Ends with a row for each of `left_out`, which has its reason in the column `ignore`.
+void write_table(TextOutput& out, const Columns& columns, Index count, const std::vector<LeftOut>& left_out) {
+  for (const OutputColumn& column : columns) out.print("{}{}", &column == columns.data() ? "" : ",", column.name);
+  out.write(left_out.empty() ? "\n" : ",ignore\n");
+  write_items(out, count, [&](std::string& text, Index item) {
+    for (const OutputColumn& column : columns) {
+      column.append(text, item);
+      text += ',';
+    }
+    if (left_out.empty()) text.pop_back();
+    text += '\n';
+  });
+  write_items(out, count_of(left_out), [&](std::string& text, Index item) {
+    const LeftOut& record = left_out[item];
+    for (const auto& [name, append] : columns) {
+      append_cell(text, name == "type"                   ? record.type
+                        : name == "id" || name == "from" ? record.from
+                        : name == "to"                   ? record.to
+                                                         : "");
+      text += ',';
+    }
+    append_cell(text, record.reason.empty() ? "yes" : record.reason);
+    text += '\n';
+  });
+}
+
+/// The shortest number that gives exactly this angle when multiplied by `unit`, if there is one.
+std::optional<double> in_unit(double radians, double unit) {
+  const double nearest = radians / unit;
+  const double rounded = parse_number(fmt::format("{:.14g}", nearest)).value_or(missing);
+  for (const double number :
+       {rounded, nearest, std::nextafter(nearest, HUGE_VAL), std::nextafter(nearest, -HUGE_VAL)}) {
+    if (number * unit == radians) return number;
+  }
+  return std::nullopt;
+}
+
+/// Falls back to radians where no number in `unit` is exact.
+void append_angle(std::string& text, double radians, double unit, std::string_view suffix) {
+  if (std::isnan(radians)) return;
+  const std::optional<double> number = in_unit(radians, unit);
+  append_number(text, number.value_or(radians));
+  text += number ? suffix : " rad";
+}
+
+class TableWriter {
+ public:
+  TableWriter(const Network& network, const Options& options)
+      : network_(network),
+        order_(network.axes),
+        angle_unit_(options.angle_unit),
+        block_of_(network.observations.size()) {
+    for (Index block = 0; block < network.blocks(); ++block) {
+      std::fill(block_of_.begin() + network.block_start[block], block_of_.begin() + network.block_start[block + 1],
+                block);
+    }
+  }
+
+  [[nodiscard]] bool has_blocks() const { return network_.blocks() < count_of(network_.observations); }
+
+  void write_points(TextOutput& out) const {
+    const auto& points = network_.points;
+    Columns columns{{"id", [&](std::string& text, Index k) { append_cell(text, points[k].id); }}};
+    add_coordinates(columns);
+    columns.push_back({"fix", [&](std::string& text, Index k) { append_letters(text, points[k], Role::fixed); }});
+    if (any(points,
+            [](const Point& point) { return any(point.role, [](Role role) { return role == Role::datum; }); })) {
+      columns.push_back({"datum", [&](std::string& text, Index k) { append_letters(text, points[k], Role::datum); }});
+    }
+    if (any(points, [](const Point& point) { return point.geoid_height != 0 || point.xi != 0 || point.eta != 0; })) {
+      columns.push_back(
+          {"geoid_height", [&](std::string& text, Index k) { append_number(text, points[k].geoid_height); }});
+      columns.push_back({"xi", [&](std::string& text, Index k) { append_angle(text, points[k].xi, arcsecond, ""); }});
+      columns.push_back({"eta", [&](std::string& text, Index k) { append_angle(text, points[k].eta, arcsecond, ""); }});
+    }
+    write_table(out, columns, count_of(points), left_out(true));
+  }
+
+  void write_observations(TextOutput& out) const {
+    const auto& all = network_.observations;
+    Columns columns{{"type", [&](std::string& text, Index k) { text += info(all[k].type).name; }},
+                    id_column("from", &Observation::from),
+                    id_column("to", &Observation::to)};
+    if (any(all, [](const Observation& one) { return one.third != no_index; })) {
+      columns.push_back(id_column("foresight", &Observation::third));
+    }
+    if (any(all, [](const Observation& one) { return one.rows() == 1; })) add_scalars(columns);
+    if (any(all, [](const Observation& one) { return one.rows() == 3; })) add_vectors(columns);
+    columns.push_back(
+        {"group", [&](std::string& text, Index k) { append_cell(text, network_.groups[all[k].group].name); }});
+    if (any(all, [](const Observation& one) { return one.set != no_index; })) {
+      columns.push_back({"set", [&](std::string& text, Index k) {
+                           if (all[k].set != no_index) text += std::to_string(all[k].set + 1);
+                         }});
+    }
+    if (has_blocks()) {
+      columns.push_back({"block", [&](std::string& text, Index k) {
+                           if (members_of(block_of_[k]).size() > 1) text += std::to_string(block_of_[k] + 1);
+                         }});
+    }
+    add_optional(columns, "length", &Observation::length);
+    add_optional(columns, "from_height", &Observation::from_height);
+    add_optional(columns, "to_height", &Observation::to_height);
+    write_table(out, columns, count_of(all), left_out(false));
+  }
+
+  /// What lies between different observations of a block.
+  void write_covariances(TextOutput& out) const {
+    out.write("block,row,column,covariance\n");
+    write_items(out, network_.blocks(), [&](std::string& text, Index block) {
+      const double* triangle = &network_.covariances[network_.covariance_start[block]];
+      std::vector<BlockRow> rows;
+      for (const Observation& observation : members_of(block)) {
+        const Index first = count_of(rows);
+        append_rows(rows, first, observation.rows(), order_);
+        for (Index i = first; i < count_of(rows); ++i) {
+          for (Index j = 0; j < first; ++j) {
+            const double value =
+                rows[i].sign * rows[j].sign * triangle[packed_either_way(rows[i].index, rows[j].index)];
+            if (value != 0) fmt::format_to(std::back_inserter(text), "{},{},{},{}\n", block + 1, i + 1, j + 1, value);
+          }
+        }
+      }
+    });
+  }
+
+ private:
+  [[nodiscard]] std::span<const Observation> members_of(Index block) const {
+    const Index first = network_.block_start[block];
+    return std::span(network_.observations).subspan(first, network_.block_start[block + 1] - first);
+  }
+
+  /// An element of an observation's own covariance.
+  [[nodiscard]] double covariance(Index observation, int i, int j) const {
+    const Index block = block_of_[observation];
+    const Offset first = network_.observations[observation].row - members_of(block).front().row;
+    return network_.covariances[network_.covariance_start[block] + packed_either_way(first + i, first + j)];
+  }
+
+  [[nodiscard]] std::vector<LeftOut> left_out(bool points) const {
+    std::vector<LeftOut> records = network_.left_out;
+    std::erase_if(records, [&](const LeftOut& record) { return (record.type == "point") != points; });
+    return records;
+  }
+
+  void append_letters(std::string& text, const Point& point, Role role) const {
+    for (int k = 0; k < 3; ++k) {
+      if (point.role[order_.axis[k]] == role) text += (point.ecef_roles || !network_.axes.empty() ? "xyz" : "enh")[k];
+    }
+  }
+
+  void add_coordinates(Columns& columns) const {
+    const auto& points = network_.points;
+    const bool curved = network_.frame == Frame::ellipsoidal;
+    const auto names = curved                  ? std::array{"ecef_x", "ecef_y", "ecef_z"}
+                       : network_.axes.empty() ? std::array{"east", "north", "height"}
+                                               : std::array{"x", "y", "z"};
+    for (int axis = 0; axis < 3; ++axis) {
+      if (!any(points, [&](const Point& point) { return !std::isnan(point.position[order_.axis[axis]]); })) continue;
+      columns.push_back({names[axis], [&, axis](std::string& text, Index k) {
+                           if (points[k].height_missing) return;
+                           append_number(text, order_.sign[axis] * points[k].position[order_.axis[axis]] + 0.0);
+                         }});
+    }
+    if (!any(points, [](const Point& point) { return point.height_missing; })) return;
+    const double meridian = network_.crs.empty() ? 0 : describe_crs(network_.crs).prime_meridian;
+    for (const bool latitude : {true, false}) {
+      columns.push_back({latitude ? "lat" : "lon", [&, latitude, meridian](std::string& text, Index k) {
+                           if (!points[k].height_missing) return;
+                           const Geodetic at = network_.ellipsoid.to_geodetic(points[k].position);
+                           append_number(text, (latitude ? at.latitude : at.longitude - meridian) / degree);
+                         }});
+    }
+  }
+
+  [[nodiscard]] OutputColumn id_column(const char* name, Index Observation::*end) const {
+    return {name, [this, end](std::string& text, Index k) {
+              const Index point = network_.observations[k].*end;
+              if (point != no_index) append_cell(text, network_.points[point].id);
+            }};
+  }
+
+  void add_optional(Columns& columns, const char* name, double Observation::*field) const {
+    const auto is_given = [field](const Observation& one) {
+      return !std::isnan(one.*field) && one.*field != Observation{}.*field;
+    };
+    if (!any(network_.observations, is_given)) return;
+    columns.push_back({name, [this, field, is_given](std::string& text, Index k) {
+                         if (is_given(network_.observations[k])) append_number(text, network_.observations[k].*field);
+                       }});
+  }
+
+  void add_scalars(Columns& columns) const {
+    const bool gon = angle_unit_ == AngleUnit::gon;
+    columns.push_back({"value", [this, gon](std::string& text, Index k) {
+                         const Observation& one = network_.observations[k];
+                         const double value = one.rows() == 1 ? network_.values[one.row] : missing;
+                         if (!info(one.type).angular) return append_number(text, value);
+                         append_angle(text, value, gon ? gradian : degree, gon ? " gon" : " deg");
+                       }});
+    columns.push_back({"sd", [this, gon](std::string& text, Index k) {
+                         const Observation& one = network_.observations[k];
+                         const double sd = one.rows() == 1 ? std::sqrt(covariance(k, 0, 0)) : missing;
+                         if (!info(one.type).angular) return append_number(text, sd);
+                         append_angle(text, sd, gon ? gradian / 1e4 : arcsecond, gon ? " cc" : " arcsec");
+                       }});
+  }
+
+  void add_vectors(Columns& columns) const {
+    constexpr std::string_view letters = "xyz";
+    for (int i = 0; i < 3; ++i) {
+      columns.push_back({{'d', letters[i]}, [this, i](std::string& text, Index k) {
+                           const Observation& one = network_.observations[k];
+                           if (one.rows() == 3)
+                             append_number(text, order_.sign[i] * network_.values[one.row + order_.axis[i]] + 0.0);
+                         }});
+    }
+    for (int i = 0; i < 3; ++i) {
+      for (int j = i; j < 3; ++j) {
+        columns.push_back({{'c', letters[i], letters[j]}, [this, i, j](std::string& text, Index k) {
+                             if (network_.observations[k].rows() != 3) return;
+                             const double sign = order_.sign[i] * order_.sign[j];
+                             append_number(text, sign * covariance(k, order_.axis[i], order_.axis[j]) + 0.0);
+                           }});
+      }
+    }
+  }
+
+  const Network& network_;
+  AxisOrder order_;
+  AngleUnit angle_unit_;
+  std::vector<Index> block_of_;  ///< per observation
+};
+
+ReadSettings settings_of(const Network& network, const Options& options) {
+  ReadSettings settings{.axes = network.axes, .crs = network.crs, .options = options_as_text(options)};
+  if (network.counterclockwise) settings.rotation = "counterclockwise";
+  if (!std::isnan(network.plumb_line_radius))
+    settings.plumb_line_radius = fmt::format("{} m", network.plumb_line_radius);
+  if (network.frame == Frame::ellipsoidal && network.crs.empty()) {
+    const Ellipsoid& ellipsoid = network.ellipsoid;
+    settings.ellipsoid = ellipsoid == Ellipsoid{} ? "GRS80"
+                         : ellipsoid == wgs84
+                             ? "WGS84"
+                             : fmt::format("{} {}", ellipsoid.semi_major_axis, ellipsoid.inverse_flattening);
+  }
+  return settings;
+}
+
+}  // namespace
+
+std::filesystem::path write_tables(const Network& network, const Options& options,
+                                   const std::filesystem::path& folder) {
+  make_folder(folder);
+  const TableWriter writer(network, options);
+  Project project{folder / project_file_name,
+                  network.title,
+                  {{folder / "points.csv"}, {folder / "observations.csv"}},
+                  settings_of(network, options),
+                  declare_groups(network, network.groups)};
+  // No table replaces an earlier one until all are written.
+  TextOutput points(project.files[0].path);
+  TextOutput observations(project.files[1].path);
+  writer.write_points(points);
+  writer.write_observations(observations);
+  if (writer.has_blocks()) {
+    TextOutput covariances(project.files.emplace_back(DataFile{folder / "covariances.csv"}).path);
+    writer.write_covariances(covariances);
+    covariances.commit();
+  }
+  observations.commit();
+  points.commit();
+  write_project(project, project.path);
+  return project.path;
+}
+
+void make_folder(const std::filesystem::path& folder) {
+  std::error_code failure;
+  std::filesystem::create_directories(folder, failure);
+  if (failure) throw InputError(fmt::format("{}: cannot make the folder: {}", folder.string(), failure.message()));
+}
+
+}  // namespace trigpoint

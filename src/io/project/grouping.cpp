@@ -1,0 +1,106 @@
+#include "io/project/grouping.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <tuple>
+
+#include "io/text/fields.hpp"
+
+namespace trigpoint {
+namespace {
+
+/// The file's name without its extension; with its folder or its extension if another file has the same.
+std::string file_label(const Network& network, Index file) {
+  if (file == no_index) return "unknown";
+  const std::filesystem::path path = network.files[file];
+  std::filesystem::path label = path.stem();
+  for (const std::filesystem::path other : network.files) {
+    if (other == path || other.stem() != path.stem() || other.extension() != path.extension()) continue;
+    label = std::filesystem::absolute(path).lexically_normal().parent_path().filename() / path.stem();
+  }
+  return label.string();
+}
+
+void regroup(Network& network, const std::vector<std::string>& keys) {
+  std::map<std::tuple<Index, ObservationType, Index>, Index> known;
+  IdTable names;
+  for (Observation& observation : network.observations) {
+    const auto [entry, is_new] = known.try_emplace({observation.source.file, observation.type, observation.group});
+    if (is_new) {
+      std::string name;
+      for (const std::string& key : keys) {
+        if (!name.empty()) name += '/';
+        name += key == "type"   ? std::string(info(observation.type).name)
+                : key == "file" ? file_label(network, observation.source.file)
+                                : network.groups[observation.group].name;
+      }
+      entry->second = names.insert(name).first;
+    }
+    observation.group = entry->second;
+  }
+  network.groups.clear();
+  for (Index k = 0; k < names.size(); ++k) network.groups.push_back({.name = std::string(names[k])});
+}
+
+/// Bit 0: the group holds lengths; bit 1: angles.
+std::vector<unsigned> contents_of(const Network& network) {
+  std::vector<unsigned> contents(network.groups.size(), 0);
+  for (const Observation& observation : network.observations) {
+    contents[observation.group] |= info(observation.type).angular ? 2U : 1U;
+  }
+  return contents;
+}
+
+void refuse_unknown(const DeclaredGroup& declared, JobBuilder& builder) {
+  std::vector<std::string_view> names;
+  for (const Group& group : builder.network().groups) names.push_back(group.name);
+  std::string hint = suggestion(declared.group.name, names);
+  for (std::size_t k = 0; k < std::min<std::size_t>(names.size(), 8) && !hint.ends_with('?'); ++k) {
+    hint += (k == 0 ? "; the groups include " : ", ") + quoted(names[k]);
+  }
+  builder.error(declared.source, "no observation belongs to the group " + quoted(declared.group.name) + hint);
+}
+
+}  // namespace
+
+void settle_groups(const Project& project, JobBuilder& builder) {
+  Network& network = builder.network();
+  const std::vector<std::string> keys = grouping_keys(project.settings.group_by);
+  if (std::any_of(keys.begin(), keys.end(), [](const std::string& key) { return key == "type" || key == "file"; })) {
+    regroup(network, keys);
+  }
+  const std::vector<unsigned> contents = contents_of(network);
+  IdTable names;
+  for (const Group& group : network.groups) names.insert(group.name);
+
+  std::vector<Group> groups;
+  std::vector<Index> place(network.groups.size(), no_index);
+  const auto keep = [&](Index old, const DeclaredGroup* declared) {
+    if (contents[old] == 0 || place[old] != no_index) return;
+    place[old] = count_of(groups);
+    groups.push_back(declared != nullptr ? declared->group : network.groups[old]);
+    groups.back().name = network.groups[old].name;
+    if (declared == nullptr || !declared->angular || (contents[old] & (*declared->angular ? 2U : 1U)) != 0) return;
+    builder.error(declared->source, fmt::format("the group {} holds {}, but its model has another kind of unit",
+                                                quoted(names[old]), *declared->angular ? "lengths" : "angles"));
+  };
+  const DeclaredGroup* fallback = nullptr;
+  for (const DeclaredGroup& declared : project.groups) {
+    if (const Index old = names.find(declared.group.name); old != no_index) {
+      keep(old, &declared);
+    } else if (declared.group.name == any_group) {
+      fallback = &declared;
+    } else {
+      refuse_unknown(declared, builder);
+    }
+  }
+  for (Index old = 0; old < count_of(place); ++old) keep(old, fallback);
+
+  if (groups.size() < place.size() || !std::is_sorted(place.begin(), place.end())) {
+    for (Observation& observation : network.observations) observation.group = place[observation.group];
+  }
+  network.groups = std::move(groups);
+}
+
+}  // namespace trigpoint

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "io/job_builder.hpp"
+#include "io/read_settings.hpp"
+
+namespace trigpoint {
+
+inline constexpr std::string_view project_file_name = "network.toml";
+/// Names the model of every group that has none of its own.
+inline constexpr std::string_view any_group = "*";
+
+struct DataFile {
+  std::filesystem::path path;
+  std::optional<ObservationType> type{};  ///< for rows of a table that name none
+  std::string group{};                    ///< likewise
+};
+
+struct DeclaredGroup {
+  Group group;
+  Source source{};
+  /// Whether its constant terms were written as angles or as lengths, if it has any.
+  std::optional<bool> angular{};
+};
+
+/// What a project file says. Its paths are as the working directory sees them.
+struct Project {
+  std::filesystem::path path;  ///< of the file it was read from, if any
+  std::string title;
+  std::vector<DataFile> files;
+  ReadSettings settings;
+  std::vector<DeclaredGroup> groups;
+};
+
+/// Whether a file that starts with this text is a project file.
+bool is_project(std::string_view head);
+
+/// Notes its faults in `builder`, and throws if there are any.
+Project read_project(Index file, JobBuilder& builder);
+
+void write_project(const Project& project, const std::filesystem::path& path);
+
+/// The groups that have observations, as a project declares them.
+std::vector<DeclaredGroup> declare_groups(const Network& network, std::span<const Group> groups);
+
+/// The options that differ from their defaults or are among `stated`.
+std::vector<std::pair<std::string, std::string>> options_as_text(
+    const Options& options, std::span<const std::pair<std::string, std::string>> stated = {});
+
+}  // namespace trigpoint
