@@ -18,6 +18,8 @@ namespace fs = std::filesystem;
 
 constexpr Offset kibibyte = 1024;
 constexpr Offset mebibyte = kibibyte * kibibyte;
+/// Mapped but hardly touched: OpenBLAS's buffer of 128 MiB, for which it would wait for ever, a heap and a stack.
+constexpr Offset address_space_per_thread = 200 * mebibyte;
 
 /// The number that follows the word `key` in a file.
 std::optional<Offset> number_after(const fs::path& file, const std::string& key) {
@@ -106,14 +108,14 @@ int allowed_cores(const fs::path& root) {
   return static_cast<int>(std::max<Offset>(cores, 1));
 }
 
-Offset allowed_memory(const fs::path& root) {
+Offset allowed_memory(int threads, const fs::path& root) {
   Offset room = std::numeric_limits<Offset>::max();
   if (const auto free = number_after(root / "proc/meminfo", "MemAvailable:")) room = *free * kibibyte;
   for (const fs::path& folder : cgroup_folders(root, "memory")) lower(room, cgroup_room(folder));
   for (const auto& [resource, used] : {std::pair{RLIMIT_AS, "VmSize:"}, std::pair{RLIMIT_DATA, "VmData:"}}) {
     rlimit limit{};
     if (getrlimit(resource, &limit) != 0 || static_cast<Offset>(limit.rlim_cur) < 0) continue;
-    lower(room, static_cast<Offset>(limit.rlim_cur) - process_bytes(used, root));
+    lower(room, static_cast<Offset>(limit.rlim_cur) - process_bytes(used, root) - threads * address_space_per_thread);
   }
   if (const auto allocation = slurm_memory()) lower(room, *allocation - process_bytes("VmRSS:", root));
   return std::max<Offset>(room, 0);

@@ -11,7 +11,8 @@ namespace trigpoint {
 int allowed_cores(const std::filesystem::path& root = "/");
 
 /// The bytes this process can still take before the machine, a cgroup, an rlimit or the Slurm allocation runs out.
-Offset allowed_memory(const std::filesystem::path& root = "/");
+/// Against rlimits, each of its threads counts too.
+Offset allowed_memory(int threads, const std::filesystem::path& root = "/");
 
 /// A field of /proc/self/status that is given in kB, such as "VmRSS:", in bytes; 0 if it is missing.
 Offset process_bytes(const char* field, const std::filesystem::path& root = "/");

@@ -47,7 +47,7 @@ TEST_F(Allowance, IsTheMachineWithoutLimits) {
   put("sys/fs/cgroup/job/cpu.max", "max 100000\n");
   put("sys/fs/cgroup/job/memory.max", "max\n");
   EXPECT_EQ(allowed_cores(root.path()), omp_get_num_procs());
-  EXPECT_EQ(allowed_memory(root.path()), 1000 * mebibyte);
+  EXPECT_EQ(allowed_memory(2, root.path()), 1000 * mebibyte);
 }
 
 TEST_F(Allowance, ObeysAnAncestorInCgroupVersion2) {
@@ -58,7 +58,7 @@ TEST_F(Allowance, ObeysAnAncestorInCgroupVersion2) {
   put("sys/fs/cgroup/job/memory.stat", "anon 2300\ninactive_file 500\nactive_file 200\n");
   put("sys/fs/cgroup/job/step/memory.max", "max\n");
   EXPECT_EQ(allowed_cores(root.path()), 1);
-  EXPECT_EQ(allowed_memory(root.path()), 2700);
+  EXPECT_EQ(allowed_memory(2, root.path()), 2700);
 }
 
 TEST_F(Allowance, ObeysCgroupVersion1) {
@@ -72,7 +72,7 @@ TEST_F(Allowance, ObeysCgroupVersion1) {
   put("sys/fs/cgroup/memory/job/memory.limit_in_bytes", "5000\n");
   put("sys/fs/cgroup/memory/job/memory.usage_in_bytes", "3000\n");
   put("sys/fs/cgroup/memory/job/memory.stat", "inactive_file 1\ntotal_inactive_file 400\n");
-  EXPECT_EQ(allowed_memory(root.path()), 2400);
+  EXPECT_EQ(allowed_memory(2, root.path()), 2400);
 }
 
 TEST_F(Allowance, ObeysSlurm) {
@@ -81,9 +81,9 @@ TEST_F(Allowance, ObeysSlurm) {
   setenv("SLURM_MEM_PER_CPU", "50", 1);
   setenv("SLURM_MEM_PER_NODE", "0", 1);  // stands for the whole node
   EXPECT_EQ(allowed_cores(root.path()), 1);
-  EXPECT_EQ(allowed_memory(root.path()), 190 * mebibyte);
+  EXPECT_EQ(allowed_memory(2, root.path()), 190 * mebibyte);
   setenv("SLURM_MEM_PER_NODE", "64", 1);
-  EXPECT_EQ(allowed_memory(root.path()), 54 * mebibyte);
+  EXPECT_EQ(allowed_memory(2, root.path()), 54 * mebibyte);
 }
 
 TEST_F(Allowance, ObeysTheLimitOnAddressSpace) {
@@ -92,7 +92,7 @@ TEST_F(Allowance, ObeysTheLimitOnAddressSpace) {
   getrlimit(RLIMIT_AS, &before);
   const rlimit lowered{std::min<rlim_t>(before.rlim_cur, rlim_t{1} << 50), before.rlim_max};
   ASSERT_EQ(setrlimit(RLIMIT_AS, &lowered), 0);
-  EXPECT_EQ(allowed_memory(root.path()), static_cast<Offset>(lowered.rlim_cur) - 20 * mebibyte);
+  EXPECT_EQ(allowed_memory(2, root.path()), static_cast<Offset>(lowered.rlim_cur) - (20 + 2 * 200) * mebibyte);
   setrlimit(RLIMIT_AS, &before);
 }
 
