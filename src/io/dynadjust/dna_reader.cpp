@@ -144,9 +144,9 @@ class DnaReader {
     } else if (info(type).points == 1) {
       member.values[0] = unpack_angle(in_.number({63, 76}, "the value"), "the value (DDD.MMSSsss)");
     } else {
-      const double degrees = in_.number({77, 80}, "the degrees");
-      const double minutes = in_.number({81, 82}, "the minutes");
-      member.values[0] = sexagesimal(degrees, minutes, in_.number({83, 90}, "the seconds"), "the value");
+      const double degrees = in_.number({77, 80}, "the degree part");
+      const double minutes = in_.number({81, 82}, "the minute part");
+      member.values[0] = sexagesimal(degrees, minutes, in_.number({83, 90}, "the second part"), "the value");
     }
     member.sd = in_.number({91, 99}, "the standard deviation");
     if (!has_heights(type)) return;

@@ -82,12 +82,16 @@ void write_stations(TextOutput& out, const Network& network, std::span<const Vec
     }
     std::string held;
     for (const Role role : point.role) held += role == Role::fixed ? 'C' : 'F';
-    out.print("{}{} ", name_field(network, index), held);
-    if (point.ecef_roles || held == "CCC" || held == "FFF") {
-      out.print("XYZ{:20.7f}{:20.7f}{:20.7f}\n", position[0], position[1], position[2]);
+    const bool uniform = held == "CCC" || held == "FFF";
+    if (point.ecef_roles || (uniform && point.geoid_height == 0)) {
+      out.print("{}{} XYZ{:20.7f}{:20.7f}{:20.7f}\n", name_field(network, index), held, position[0], position[1],
+                position[2]);
     } else {
+      // Orthometric, since DynAdjust adds the geoid height to an ellipsoidal one too. Its letters start with north.
       const Geodetic place = network.ellipsoid.to_geodetic(position);
-      out.print("LLh{}{}{:20.7f}\n", packed_angle(place.latitude, 20), packed_angle(place.longitude, 20), place.height);
+      std::swap(held[0], held[1]);
+      out.print("{}{} LLH{}{}{:20.7f}\n", name_field(network, index), held, packed_angle(place.latitude, 20),
+                packed_angle(place.longitude, 20), place.height - point.geoid_height);
     }
   }
 }

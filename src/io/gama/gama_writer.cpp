@@ -149,14 +149,30 @@ class GamaWriter {
     return set;
   }
 
-  /// A set of directions is one element, wherever its blocks are. Other blocks share one with their like.
-  void write_observations() {
-    Index sets = 0;
+  /// Per block, the set of directions whose element takes it. Gama derives starting values only from the distances and
+  /// zenith angles that share an element with their station's directions.
+  [[nodiscard]] std::vector<Index> assign_sets() const {
     std::vector<Index> set_of;
+    std::vector<Index> set_at(network_.points.size(), no_index);
     for (Index block = 0; block < network_.blocks(); ++block) {
       set_of.push_back(checked_set_of(block));
-      sets = std::max(sets, set_of.back() + 1);
+      for (const Observation& observation : observations_of(block)) {
+        if (set_at[observation.from] == no_index) set_at[observation.from] = observation.set;
+      }
     }
+    for (Index block = 0; block < network_.blocks(); ++block) {
+      const Observation& first = observations_of(block)[0];
+      if (first.set != no_index) set_at[first.from] = first.set;
+      if (observations_of(block).size() == 1 && parent_of(first.type) == "obs") set_of[block] = set_at[first.from];
+    }
+    return set_of;
+  }
+
+  /// A set of directions is one element, wherever its blocks are. Other blocks share one with their like.
+  void write_observations() {
+    const std::vector<Index> set_of = assign_sets();
+    Index sets = 0;
+    for (const Index set : set_of) sets = std::max(sets, set + 1);
     const start::Lists<Index> of_set(sets, [&](auto add) {
       for (Index block = 0; block < network_.blocks(); ++block) {
         if (set_of[block] != no_index) add(set_of[block], block);
