@@ -9,7 +9,7 @@
 
 namespace trigpoint {
 
-void append_number(std::string& text, double number) {
+void append_shortest(std::string& text, double number) {
   std::array<char, 32> digits;
   text.append(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr - digits.data());
 }

@@ -66,7 +66,7 @@ JsonWriter& JsonWriter::key(std::string_view name) {
 JsonWriter& JsonWriter::value(double number) {
   if (!std::isfinite(number)) return null();
   separate();
-  append_number(text_, number);
+  append_shortest(text_, number);
   return *this;
 }
 
