@@ -9,22 +9,36 @@ target_compile_options(trigpoint_internal INTERFACE
 target_link_libraries(trigpoint_internal INTERFACE
   OpenMP::OpenMP_CXX TBB::tbb Eigen3::Eigen Boost::headers fmt::fmt tomlplusplus::tomlplusplus EXPAT::EXPAT)
 
+# Everything but the command line. The command, the tests and the benchmarks link it; it is not installed.
 add_library(trigpoint STATIC)
-add_library(trigpoint::trigpoint ALIAS trigpoint)
-target_compile_features(trigpoint PUBLIC cxx_std_20)
-target_include_directories(trigpoint PUBLIC
-  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(trigpoint PRIVATE
-  $<BUILD_INTERFACE:trigpoint_internal> ${CHOLMOD_LIBRARY} ${AMD_LIBRARY} ${CAMD_LIBRARY} ${METIS_LIBRARY}
+  trigpoint_internal ${CHOLMOD_LIBRARY} ${AMD_LIBRARY} ${CAMD_LIBRARY} ${METIS_LIBRARY}
   ${LAPACK_LIBRARIES} ${HDF5_C_LIBRARIES} ${CMAKE_DL_LIBS})
 
 # Each folder includes only from those before it. A folder with special needs states them in its own build.cmake.
-foreach(folder linalg network model vce quality adjust io report simulate api)
+foreach(folder linalg network model vce quality adjust io report simulate)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  list(FILTER sources EXCLUDE REGEX "/linalg/mpi/plugin/|/network/version.cpp$")
   include(${folder}/build.cmake OPTIONAL)
   target_sources(trigpoint PRIVATE ${sources})
 endforeach()
+
+# What include/trigpoint declares. The shared library is these objects and as much of the rest as they need.
+file(GLOB sources CONFIGURE_DEPENDS api/*.cpp)
+add_library(trigpoint_api OBJECT ${sources} network/version.cpp)
+target_link_libraries(trigpoint_api PRIVATE trigpoint_internal)
+target_sources(trigpoint PRIVATE $<TARGET_OBJECTS:trigpoint_api>)
 set_source_files_properties(network/version.cpp PROPERTIES COMPILE_DEFINITIONS TRIGPOINT_VERSION="${PROJECT_VERSION}")
+
+add_library(trigpoint_library SHARED $<TARGET_OBJECTS:trigpoint_api>)
+add_library(trigpoint::trigpoint ALIAS trigpoint_library)
+# The public structs may gain members from one minor version to the next.
+set_target_properties(trigpoint_library PROPERTIES OUTPUT_NAME trigpoint EXPORT_NAME trigpoint
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+target_compile_features(trigpoint_library PUBLIC cxx_std_20)
+target_include_directories(trigpoint_library PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(trigpoint_library PRIVATE trigpoint)
 
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(trigpoint_command ${sources})
@@ -32,3 +46,5 @@ set_target_properties(trigpoint_command PROPERTIES OUTPUT_NAME trigpoint)
 target_link_libraries(trigpoint_command PRIVATE trigpoint trigpoint_internal CLI11::CLI11)
 # Flag parsing is not worth optimising, and CLI11 takes three times as long to compile when it is.
 set_source_files_properties(cli/flags.cpp PROPERTIES COMPILE_OPTIONS -O0)
+
+include(${PROJECT_SOURCE_DIR}/scripts/cmake/mpi.cmake)

@@ -29,4 +29,11 @@ class AtomicFile {
   int descriptor_ = -1;
 };
 
+/// For a process about to end at once: removes the temporary file of every AtomicFile, and blocks all threads that
+/// use one from then on.
+void abandon_partial_files();
+
+/// Removes the temporary files for `target` that killed processes left behind. No other process may be writing it.
+void remove_stale_partial_files(const std::filesystem::path& target);
+
 }  // namespace trigpoint

@@ -1,0 +1,160 @@
+#include "io/checkpoint/checkpoint.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "io/atomic_file.hpp"
+#include "io/hdf5/schema.hpp"
+#include "model/network_covariance.hpp"
+#include "network/name_list.hpp"
+
+namespace trigpoint {
+namespace {
+
+using hdf5::component_units;
+using hdf5::no_units;
+
+constexpr hdf5::Format format{"trigpoint checkpoint", 1};
+
+// Each `transfer` writes to an Output, and reads from an Input.
+
+template <class File, class State>
+void transfer_estimation(const File& file, State& state) {
+  file.column("values", component_units, state.values);
+  file.column("status", no_units, state.status);
+  hdf5::transfer_history(file, state.history, state.values.size());
+  file.column("previous_values", component_units, state.previous_values);
+  file.column("previous_gradient", no_units, state.previous_gradient);
+  file.attribute("previous_log_likelihood", state.previous_log_likelihood);
+  file.attribute("change", state.change);
+  file.attribute("steps", state.steps);
+  file.attribute("stalls", state.stalls);
+  file.attribute("probes", state.probes);
+  file.attribute("warming_up", state.warming_up);
+}
+
+template <class File, class State>
+void transfer_snooping(const File& file, State& state) {
+  file.table("removed", state.removed, hdf5::rejection_columns);
+  file.column("restored", no_units, state.restored);
+  file.column("indispensable", no_units, state.indispensable);
+  file.attribute("last_removed", state.last_removed);
+  file.attribute("passes", state.passes);
+}
+
+template <class File, class State>
+void transfer_huber(const File& file, State& state) {
+  file.column("inflation", "1", state.inflation);
+  file.column("share", "1", state.share);
+  file.attribute("steps", state.steps);
+}
+
+template <class File, class State>
+void transfer_state(const File& file, State& state) {
+  file.column("positions", "m", state.coordinates.positions);
+  file.column("auxiliaries", "rad, m or 1", state.coordinates.auxiliaries);
+  transfer_estimation(file.group("estimation"), state.estimation);
+  transfer_snooping(file.group("snooping"), state.snooping);
+  transfer_huber(file.group("huber"), state.huber);
+  file.table("dropped", state.dropped, hdf5::dropped_point_columns);
+  file.attribute("iterations", state.iterations);
+  file.attribute("iterations_in_a_row", state.iterations_in_a_row);
+  file.attribute("settled", state.settled);
+  file.attribute("regular", state.regular);
+}
+
+std::string shown_option(std::string text) {
+  if (text.ends_with('\n')) text.pop_back();
+  std::replace(text.begin(), text.end(), '\n', ',');
+  return text.empty() ? "not set" : text;
+}
+
+std::vector<std::string> differences(const hdf5::Input& file, const Fingerprint& fingerprint, const Options& options) {
+  std::vector<std::string> found;
+  const hdf5::Input digests = file.group("input");
+  for (const Fingerprint::Part& part : fingerprint.parts) {
+    std::uint64_t digest = 0;
+    digests.attribute(part.key, digest);
+    if (digest != part.digest) found.push_back(fmt::format("{} changed", part.description));
+  }
+  Options stored;
+  hdf5::transfer_options(file, stored);
+  for (const OptionEntry& entry : option_table()) {
+    if (entry.get(stored) == entry.get(options)) continue;
+    found.push_back(fmt::format("{} was {} and is now {}", entry.key, shown_option(entry.get(stored)),
+                                shown_option(entry.get(options))));
+  }
+  return found;
+}
+
+/// Checksums find damage; this keeps a file that was edited from leading the adjustment out of its arrays.
+bool fits(const RunState& state, const Network& network) {
+  Selection none(network);  // the counts of unknowns and components do not depend on what is in use
+  std::fill(none.in_use.begin(), none.in_use.end(), 0);
+  const auto within = [](Index index, const auto& list) { return index >= 0 && index < count_of(list); };
+  const auto is_observation = [&](Index index) { return within(index, network.observations); };
+  const auto empty_or = [](const auto& list, Index size) { return list.empty() || count_of(list) == size; };
+  const auto all_of = [](const auto& list, const auto& test) { return std::all_of(list.begin(), list.end(), test); };
+  const EstimationState& estimation = state.estimation;
+  const SnoopingState& snooping = state.snooping;
+  const Index components = count_of(estimation.values);
+  const std::vector<double> no_inflation;
+  return state.coordinates.positions.size() == network.points.size() &&
+         count_of(state.coordinates.auxiliaries) == Unknowns(network, none).auxiliary_count() &&
+         components == count_of(NetworkCovariance(network, none, state.coordinates, no_inflation).components()) &&
+         count_of(estimation.status) == components && empty_or(estimation.previous_values, components) &&
+         empty_or(estimation.previous_gradient, components) && estimation.probes >= 0 &&
+         empty_or(state.huber.inflation, network.rows()) && state.huber.share.size() == state.huber.inflation.size() &&
+         snooping.last_removed >= 0 && snooping.last_removed <= count_of(snooping.removed) &&
+         all_of(snooping.restored, is_observation) && all_of(snooping.indispensable, is_observation) &&
+         all_of(state.dropped, [&](const DroppedPoint& dropped) { return within(dropped.point, network.points); }) &&
+         all_of(snooping.removed, [&](const Rejection& removed) {
+           return is_observation(removed.observation) &&
+                  (removed.inseparable_from == no_index || is_observation(removed.inseparable_from));
+         });
+}
+
+bool is_there(const std::filesystem::path& path) {
+  std::error_code ignored;
+  return std::filesystem::status(path, ignored).type() != std::filesystem::file_type::not_found;
+}
+
+}  // namespace
+
+Checkpoint::Checkpoint(std::filesystem::path path, const Job& job)
+    : path_(std::move(path)), job_(job), fingerprint_(job.network) {}
+
+std::optional<RunState> Checkpoint::read() const {
+  if (!is_there(path_)) return std::nullopt;
+  const hdf5::Input file(path_, format);
+  if (const std::vector<std::string> found = differences(file, fingerprint_, job_.options); !found.empty()) {
+    throw InputError(fmt::format("{}: this checkpoint is of another job: {}. Leave out --resume to start afresh",
+                                 path_.string(), name_list(found, 10, "; ")));
+  }
+  RunState state;
+  transfer_state(file.group("state"), state);
+  file.require(fits(state, job_.network), "state", "does not fit the network");
+  return state;
+}
+
+void Checkpoint::prepare_to_write() const {
+  try {
+    if (is_there(path_)) const hdf5::Input earlier(path_, format);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}; remove it, or give the checkpoint another name", error.what()));
+  }
+  remove_stale_partial_files(path_);
+  const AtomicFile trial(path_);
+}
+
+void Checkpoint::write(const RunState& state) const {
+  hdf5::write_file(path_, format, [&](const hdf5::Output& file) {
+    const hdf5::Output digests = file.group("input");
+    for (const Fingerprint::Part& part : fingerprint_.parts) digests.attribute(part.key, part.digest);
+    hdf5::transfer_options(file, job_.options);
+    transfer_state(file.group("state"), state);
+  });
+}
+
+}  // namespace trigpoint

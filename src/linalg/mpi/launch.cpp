@@ -1,0 +1,69 @@
+#include "linalg/mpi/launch.hpp"
+
+#include <dlfcn.h>
+#include <fmt/core.h>
+
+#include <array>
+#include <cstdlib>
+#include <filesystem>
+#include <optional>
+
+#include "trigpoint/error.hpp"
+
+namespace trigpoint::mpi {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::optional<Launch> announced_launch() {
+  // Open MPI, MPICH and srun. A batch script itself has SLURM_NTASKS, but no count of a step's tasks.
+  constexpr std::array<std::array<const char*, 2>, 3> variables{{{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
+                                                                 {"PMI_RANK", "PMI_SIZE"},
+                                                                 {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"}}};
+  for (const auto& [rank_name, size_name] : variables) {
+    const char* rank = std::getenv(rank_name);
+    const char* size = std::getenv(size_name);
+    if (rank == nullptr || size == nullptr) continue;
+    return Launch{static_cast<int>(std::strtol(rank, nullptr, 10)), static_cast<int>(std::strtol(size, nullptr, 10))};
+  }
+  return std::nullopt;
+}
+
+/// Left alone, Open MPI would start a daemon and open network ports for a single rank.
+void keep_single_rank_local() {
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  setenv("OMPI_MCA_pml", "ob1", 0);
+  setenv("OMPI_MCA_btl", "self", 0);
+}
+
+/// Beside the program in a build tree, or in the library folder of its installation.
+fs::path plugin_path() {
+  const fs::path folder = fs::read_symlink("/proc/self/exe").parent_path();
+  for (const fs::path& path : {folder / MPI_PLUGIN_NAME, folder / MPI_PLUGIN_FOLDER / MPI_PLUGIN_NAME}) {
+    if (fs::exists(path)) return path;
+  }
+  throw InputError("--solver mumps needs " MPI_PLUGIN_NAME
+                   ", which this installation lacks; install libmumps-dev and libopenmpi-dev, then build again");
+}
+
+}  // namespace
+
+Launch launch() { return announced_launch().value_or(Launch{}); }
+
+std::unique_ptr<World> start_world() {
+  if (!announced_launch() && std::getenv("PMIX_RANK") == nullptr) keep_single_rank_local();
+  // Global, because MPI's own plugins look for its symbols.
+  void* plugin = dlopen(plugin_path().c_str(), RTLD_NOW | RTLD_GLOBAL);
+  void* symbol = plugin != nullptr ? dlsym(plugin, entry_point) : nullptr;
+  if (symbol == nullptr) throw InputError(fmt::format("cannot load the MPI back end: {}", dlerror()));
+  std::unique_ptr<World> world(reinterpret_cast<EntryPoint>(symbol)());
+  if (world->size() < launch().size) {
+    throw InputError(
+        fmt::format("{} ranks were launched, but MPI joined only {}; start them with the mpirun of the MPI that "
+                    "trigpoint was built with, or with srun --mpi=pmix",
+                    launch().size, world->size()));
+  }
+  return world;
+}
+
+}  // namespace trigpoint::mpi

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <exception>
+#include <filesystem>
+#include <vector>
+
+#include "linalg/mpi/back_end.hpp"
+#include "linalg/team.hpp"
+
+namespace trigpoint::mpi {
+
+/// Thrown on the ranks that were well when another one failed.
+class OtherRankFailed : public std::exception {};
+
+/// The ranks of an MPI job, with MUMPS for their factorisations.
+///
+/// Every collective step starts with a roll call. A rank that has failed answers it through `report_failure` instead,
+/// so the others never wait for it in vain.
+class MpiTeam final : public Team {
+ public:
+  /// Starts MPI; see `start_world`.
+  MpiTeam();
+  ~MpiTeam() override;
+  MpiTeam(const MpiTeam&) = delete;
+  MpiTeam& operator=(const MpiTeam&) = delete;
+
+  [[nodiscard]] int rank() const override { return world_->rank(); }
+  [[nodiscard]] int size() const override { return world_->size(); }
+  void sum(std::span<double> values) override;
+  void maximum(std::span<double> values) override;
+  std::unique_ptr<Cholesky> make_cholesky(const BlockPattern& pattern, std::span<const NodePlace> places) override;
+
+  /// Later factors go to files in this existing folder instead of memory.
+  void keep_factors_in(std::filesystem::path folder) { factor_folder_ = std::move(folder); }
+  /// This rank's share of its machine's cores.
+  [[nodiscard]] int cores() const;
+  /// Whether all ranks hold this value.
+  [[nodiscard]] bool all_hold(std::uint64_t value);
+
+  /// Waits for all ranks, and returns the world for one collective call. Throws OtherRankFailed if any has failed.
+  World& roll_call();
+  /// Ends the others' work. Returns whether this is the lowest rank that failed, which should say why.
+  [[nodiscard]] bool report_failure();
+
+ private:
+  std::unique_ptr<World> world_;
+  std::filesystem::path factor_folder_;
+  /// Ending an instance is collective, which unwinding is not. So one that its Cholesky has let go lives on here
+  /// until the next roll call.
+  std::vector<std::shared_ptr<Mumps>> instances_;
+};
+
+}  // namespace trigpoint::mpi
