@@ -18,8 +18,9 @@ class OutputFlags {
   OutputFlags& operator=(const OutputFlags&) = delete;
 
   /// Call before the long work. Throws InputError if an output cannot be written, cannot be made for this job, or
-  /// would overwrite another output, one of `inputs` or one of the network's files.
-  void check(const Job& job, const std::vector<std::string>& inputs) const;
+  /// would overwrite another output, one of `inputs` or one of the network's files. `others` are files that the
+  /// command writes itself.
+  void check(const Job& job, const std::vector<std::string>& inputs, const std::vector<std::string>& others = {}) const;
 
   /// Records the console's phases and warnings and the peak memory in `results`, then writes every output and the
   /// summary. The summary goes to standard error if standard output carries a file.

@@ -1,18 +1,11 @@
 #include "io/parallel_text.hpp"
 
 #include <algorithm>
-#include <array>
-#include <charconv>
 #include <vector>
 
 #include "linalg/threads.hpp"
 
 namespace trigpoint {
-
-void append_shortest(std::string& text, double number) {
-  std::array<char, 32> digits;
-  text.append(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr - digits.data());
-}
 
 void format_in_parallel(Index count, const std::function<void(Index, Index, std::string&)>& format,
                         const std::function<void(std::string_view)>& take) {

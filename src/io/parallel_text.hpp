@@ -8,9 +8,6 @@
 
 namespace trigpoint {
 
-/// Appends the shortest text that reads back as the same number.
-void append_shortest(std::string& text, double number);
-
 /// Calls `format(begin, end, text)` in parallel on pieces of [0, count), and hands the texts to `take` in order.
 /// Only a few pieces are in memory at a time.
 void format_in_parallel(Index count, const std::function<void(Index, Index, std::string&)>& format,

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "io/csv/cells.hpp"
 #include "io/parallel_text.hpp"
 #include "io/text_output.hpp"
 
@@ -66,7 +67,7 @@ JsonWriter& JsonWriter::key(std::string_view name) {
 JsonWriter& JsonWriter::value(double number) {
   if (!std::isfinite(number)) return null();
   separate();
-  append_shortest(text_, number);
+  append_number(text_, number);
   return *this;
 }
 

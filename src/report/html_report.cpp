@@ -1,0 +1,110 @@
+#include "report/html_report.hpp"
+
+#include "io/json/results_json.hpp"
+#include "report/page.hpp"
+#include "report/residual_plots.hpp"
+#include "report/summary.hpp"
+
+namespace trigpoint {
+namespace {
+
+/// The page shows few digits, and more would only make it larger.
+double rounded(double value, double steps_per_unit) { return std::round(value * steps_per_unit) / steps_per_unit; }
+
+/// Writes the fields of a point that the page shows, or their names, as items of an array.
+class ShownFields : public Fields {
+ public:
+  ShownFields(JsonWriter& json, bool names) : json_(json), names_(names) {}
+
+  void text(std::string_view name, std::string_view value) override { json_.value(names_ ? name : value); }
+  void number(std::string_view name, double value) override {
+    for (const std::string_view hidden : {"cov_", "ecef_", "confidence_", "interval_", "shift_", "position_"}) {
+      if (name.starts_with(hidden)) return;
+    }
+    const double steps = name.ends_with("lat") || name.ends_with("lon") ? 1e9 : (name.ends_with("azimuth") ? 10 : 1e6);
+    names_ ? json_.value(name) : json_.value(rounded(value, std::abs(value) > 10 && steps == 1e6 ? 1e4 : steps));
+  }
+  void count(std::string_view /*name*/, Offset /*value*/) override {}
+  void verdict(std::string_view /*name*/, bool /*tested*/, bool /*passed*/) override {}
+  void rows(std::string_view /*name*/, std::span<const double> /*values*/) override {}
+
+ private:
+  JsonWriter& json_;
+  bool names_;
+};
+
+void write_points(JsonWriter& json, const ResultView& view, Progress& progress) {
+  const Network& network = view.network();
+  const PointRecords records(view, progress);
+  const std::vector<Vec3> positions = view.map_positions();
+  const auto write_point = [&](JsonWriter& piece, Index point, bool names) {
+    ShownFields fields(piece, names);
+    Vec3 place = positions[point];
+    if (network.frame == Frame::ellipsoidal && !std::isnan(place[0])) {
+      const Geodetic geodetic = network.ellipsoid.to_geodetic(place);
+      place = {geodetic.longitude / degree, geodetic.latitude / degree, 0};
+    }
+    piece.array([&] {
+      fields.number(network.frame == Frame::local ? "map_east" : "map_lon", place[0]);
+      fields.number(network.frame == Frame::local ? "map_north" : "map_lat", place[1]);
+      records.describe(point, fields);
+    });
+  };
+  write_point(json.key("point_fields"), 0, true);
+  json.key("points").array([&] {
+    json.items_in_parallel(count_of(positions),
+                           [&](JsonWriter& piece, Index point) { write_point(piece, point, false); });
+  });
+}
+
+/// In the order of `OBSERVATION` in page/network.js. A vector shows its worst row.
+void write_observation(JsonWriter& json, const ResultView& view, Index index) {
+  const Observation& observation = view.network().observations[index];
+  const RowResults& rows = view.results().rows;
+  const auto [row, statistic, ratio] = view.test(index);
+  const double small = view.small_unit(observation.type).size;
+  json.value(static_cast<int>(observation.type)).value(observation.from).value(observation.to).value(observation.third);
+  json.value(observation.group).value(view.axis_name(observation, row));
+  const double steps = info(observation.type).angular ? 1e7 : 1e5;
+  json.value(rounded(view.network().values[row] / view.value_unit(observation.type).size, steps));
+  for (const double value : {rows.residual[row] / small, rows.sd_observed[row] / small, rows.mdb[row] / small,
+                             rows.redundancy[row], statistic}) {
+    json.value(rounded(value, 100));
+  }
+  json.value(std::ceil(ratio * 1000) / 1000).value(view.is_rejected(index) ? 1 : 0);
+  json.value(observation.source.file).value(observation.source.line);
+}
+
+void write_data(JsonWriter& json, const ResultView& view, Progress& progress) {
+  const Network& network = view.network();
+  write_overview(json, view);
+  json.key("files").values(network.files);
+  json.key("types").objects(observation_types, [&](const TypeInfo& type) {
+    const auto kind = static_cast<ObservationType>(&type - observation_types.data());
+    json.field("name", type.name).field("unit", view.value_unit(kind).name).field("small", view.small_unit(kind).name);
+  });
+  json.key("parameters").objects(view.results().parameters, [&](const Parameter& parameter) {
+    JsonFields fields(json);
+    describe_parameter(view, parameter, fields);
+  });
+  write_residual_plots(json.key("plots"), view);
+  write_points(json, view, progress);
+  json.key("lines").array([&] {
+    json.items_in_parallel(count_of(network.observations), [&](JsonWriter& piece, Index index) {
+      piece.array([&] { write_observation(piece, view, index); });
+    });
+  });
+}
+
+}  // namespace
+
+void write_html_report(const ResultView& view, const std::filesystem::path& path, Progress& progress) {
+  const std::string& title = view.network().title;
+  write_page({(view.results().converged ? "" : "NOT CONVERGED: ") + (title.empty() ? "Network adjustment" : title),
+              summary_text(view),
+              {"network.js", "map_drawing.js", "map.js", "weights.js", "adjustment.js"},
+              [&](JsonWriter& json) { json.object([&] { write_data(json, view, progress); }); }},
+             path);
+}
+
+}  // namespace trigpoint

@@ -1,0 +1,126 @@
+// Variance components, and how the residuals of each group fit them.
+
+const estimated = data.estimator !== "none";
+const isFactor = (component) => component.unit === "1";
+const componentName = (component) =>
+  component.kind === "factor" ? component.group : `${component.group}: ${prettyUnit(component.name)}`;
+const MOST_PLOTTED = 40;
+
+/** A term as a standard deviation, the way a data sheet gives it. */
+function asDeviation(component, value) {
+  if (!component.root_unit) return `${digits(value, 3)} ${prettyUnit(component.unit)}`;
+  return `${digits(Math.sqrt(value), 3)} ${isFactor(component) ? "× given" : prettyUnit(component.root_unit)}`;
+}
+
+function weightsBeforeAndAfter() {
+  if (!estimated) return [heading("Weights, as given"), groupTable(true), note("Add --vce reml to estimate them.")];
+  const change = (c) => (c.start > 0 && c.value > 0 ? (c.root_unit ? c.start / c.value : (c.start / c.value) ** 2) : null);
+  return [heading(`Weights before and after (${data.estimator})`), table(data.components, [
+    textColumn("Component", componentName),
+    numberColumn("σ before", (c) => c.start, (value, c) => asDeviation(c, value)),
+    numberColumn("σ after", (c) => c.value, (value, c) => asDeviation(c, value)),
+    numberColumn("Weight", change, (ratio) => (known(ratio) ? `× ${digits(ratio, 3)}` : "")),
+    textColumn("Note", (c) => (c.status === "estimated" ? "" : c.status.replace("_", " ")), (text) => marked(text, "warn")),
+  ], { pageSize: 6 })];
+}
+
+function groupTable(brief) {
+  const fit = (passed, group) => outcome(passed, "passed", group.vtpv > group.upper ? "residuals too large" : "residuals too small");
+  const typical = new Map(data.plots.filter((p) => p.overall).map((p) => [p.group, `${digits(p.overall[0][1], 3)} ${p.unit}`]));
+  return table(statistics.groups.filter((group) => group.observations > 0), [
+    textColumn("Group", (group) => group.group),
+    numberColumn("Observations", (group) => group.observations, whole),
+    !brief && numberColumn("Redundancy", (group) => group.redundancy, fixed(1)),
+    textColumn("Typical σ", (group) => typical.get(group.group)),
+    numberColumn("σ₀", (group) => (known(group.factor) ? Math.sqrt(group.factor) : null), fixed(3)),
+    textColumn("χ² test", (group) => group.passed, fit),
+    !brief && numberColumn("Young's M", (group) => group.randomness_statistic, fixed(3)),
+    !brief && textColumn("Order of residuals", (group) => group.randomness_passed, (passed) => outcome(passed, "random", "not random")),
+  ].filter(Boolean), { pageSize: brief ? 6 : 25, searchText: (group) => group.group });
+}
+
+function componentIntervals() {
+  const shown = data.components.filter((c) => known(c.sd) && c.start > 0).slice(0, MOST_PLOTTED);
+  const items = shown.map((c) => ({ label: componentName(c), value: c.value / c.start, lower: c.lower / c.start, upper: c.upper / c.start }));
+  const title = "Estimate ÷ starting value";
+  return items.length > 0 && intervalPlot(`Estimates with their ${percent(statistics.confidence)} intervals` +
+    (shown.length === MOST_PLOTTED ? `, the first ${MOST_PLOTTED}` : "") + ". The dashed line is the start.",
+  items, items.every((item) => item.lower > 0) ? logAxis(title) : axis(title), 1);
+}
+
+function convergencePlots() {
+  if (data.history.length === 0) return [];
+  const steps = axis("Step", { ticks: { precision: 0 } });
+  const moving = data.components.map((c, k) => ({ ...c, k })).filter((c) => c.status !== "held" && c.start > 0);
+  const paths = moving.slice(0, MOST_PLOTTED).map((c, n) => curve(moving.length <= SERIES.length ? componentName(c) : "",
+    SERIES[n % SERIES.length], [[0, 1], ...data.history.map((step, s) => [s + 1, step.values[c.k] / c.start])], { pointRadius: 2 }));
+  const scale = paths.every((path) => path.data.every(({ y }) => y > 0)) ? logAxis : axis;
+  const changes = data.history.map((step, s) => [s + 1, step.change]).filter(([, change]) => change > 0);
+  return [plot("The components step by step.", paths, steps, scale("Value ÷ starting value")),
+    plot("Convergence: the largest relative change in each step.", [curve("", COLOUR.main, changes, { pointRadius: 3 })],
+      { ...steps }, logAxis("Change"))];
+}
+
+function strongCorrelations() {
+  const found = data.component_correlation.flatMap((row, i) => row.slice(0, i).flatMap((value, j) => Math.abs(value) > 0.5
+    ? [`${componentName(data.components[j])} and ${componentName(data.components[i])} (${value.toFixed(2)})`] : []));
+  return found.length > 0 && note(`Strongly correlated, so hard to tell apart: ${found.slice(0, 10).join("; ")}.`);
+}
+
+function componentSection() {
+  if (data.components.length === 0) return;
+  const columns = [...componentColumns(),
+    numberColumn(`${percent(statistics.confidence)} interval`, (c) => c.lower,
+      (lower, c) => (known(lower) ? `${digits(lower)} to ${digits(c.upper)}` : "")),
+    numberColumn("Monte Carlo sd", (c) => c.monte_carlo_sd, (sd) => digits(sd, 2)),
+    numberColumn("Redundancy", (c) => c.redundancy, fixed(1))];
+  section("components", "Components", data.converged && table(data.components, columns, { searchText: (c) => c.group }),
+    data.converged && data.components.some(isFactor) && note("A factor multiplies the variances that were given."),
+    strongCorrelations(), block("plots", componentIntervals(), convergencePlots()));
+}
+
+function histogram({ counts, bin_start: start, bin_width: width, count }) {
+  const outline = counts.flatMap((height, k) => [[k, 0], [k, height], [k + 1, height], [k + 1, 0]])
+    .map(([edge, height]) => [start + edge * width, height]);
+  const normal = Array.from({ length: 81 }, (unused, k) => start * (1 - k / 40))
+    .map((x) => [x, (count * width * Math.exp((-x * x) / 2)) / Math.sqrt(2 * Math.PI)]);
+  return plot(`Histogram of ${TEST}. The end bins hold all beyond them.`,
+    [curve("normal", COLOUR.amber, normal), curve("observed", COLOUR.pale, outline, { fill: "origin", borderColor: COLOUR.main, borderWidth: 0.5 })],
+    axis(TEST, { min: start, max: -start, ticks: { stepSize: 1, maxRotation: 0 } }), axis("Count", { min: 0, ticks: { precision: 0 } }));
+}
+
+function quantilePlot({ quantiles }) {
+  const reach = Math.max(2, Math.ceil(-quantiles[0][0]));
+  return plot("Q-Q plot. Blunders leave the line at its ends; wrong weights tilt it.",
+    [dots("observed", COLOUR.main, quantiles), curve("normal", COLOUR.amber, [[-reach, -reach], [reach, reach]])],
+    axis("Normal quantile"), axis(TEST));
+}
+
+function modelPlot({ group, unit, by_length: byLength, classes, curve: model, singles }) {
+  const perUnit = byLength && model.at(-1)[0] > 3000 ? 1000 : 1;
+  const along = (list, y) => list.map((row) => [row[0] / perUnit, y(row)]);
+  const bars = classes.map(([x, , sd, redundancy]) =>
+    [-1, 1].map((side) => [x / perUnit, sd * Math.max(0, 1 + side / Math.sqrt(2 * redundancy))]));
+  const sets = [dots("residuals", COLOUR.main, along(classes, (row) => row[2]), 4), strokes("", COLOUR.main, bars),
+    curve(estimated ? "fitted model" : "model", COLOUR.amber, along(model, (row) => row[1]))];
+  const terms = data.components.filter((c) => c.group === group);
+  if (estimated && terms.length === 1 && terms[0].kind === "factor") {
+    sets.push(curve("before", COLOUR.grey, along(model, (row) => row[1] * Math.sqrt(terms[0].start / terms[0].value)), DASHED));
+  }
+  sets.push(dots("", "#9dbbdc99", along(singles, (row) => row[1]), singles.length < 40 ? 3 : 1.5));
+  return plot("The model's σ against the σ that residuals show in classes, ± 1 sd. Pale dots are single |v|/√r.", sets,
+    axis(byLength ? `Length of line (${perUnit > 1 ? "km" : "m"})` : "Order of observation"), axis(`σ (${unit})`, { min: 0 }));
+}
+
+function residualSection() {
+  const plotsOf = (plots) => block("group", heading(`${plots.group}: ${counted(plots.count, "tested value")}`),
+    block("plots", histogram(plots), quantilePlot(plots), plots.classes && modelPlot(plots)));
+  const all = data.plots.length <= 8;
+  const holder = block("", (all ? data.plots : data.plots.slice(0, 1)).map(plotsOf));
+  const chooser = element("select", {}, data.plots.map((plots) => element("option", {}, plots.group)));
+  chooser.onchange = () => {
+    for (const canvas of holder.querySelectorAll("canvas")) Chart.getChart(canvas).destroy();
+    holder.replaceChildren(plotsOf(data.plots[chooser.selectedIndex]));
+  };
+  section("residuals", "Residuals", groupTable(false), !all && element("label", { className: "tools" }, "Plot the group", chooser), holder);
+}
