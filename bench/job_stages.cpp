@@ -1,4 +1,11 @@
+#include <unistd.h>
+
+#include <filesystem>
+
 #include "adjust/adjust.hpp"
+#include "io/csv/table_writer.hpp"
+#include "io/hdf5/result_file.hpp"
+#include "io/read_job.hpp"
 #include "model/assembly.hpp"
 #include "workload.hpp"
 
@@ -6,6 +13,33 @@ namespace trigpoint::bench {
 namespace {
 
 using benchmark::State;
+
+struct TemporaryFolder {
+  TemporaryFolder() { std::filesystem::create_directory(path); }
+  ~TemporaryFolder() {
+    std::error_code ignored;
+    std::filesystem::remove_all(path, ignored);
+  }
+
+  std::filesystem::path path = std::filesystem::temp_directory_path() / ("trigpoint-bench-" + std::to_string(getpid()));
+};
+
+void reading(State& state, Workload& workload) {
+  const TemporaryFolder folder;
+  const std::filesystem::path project = write_tables(workload.network(), {}, folder.path);
+  workload.measure(state, [&] {
+    Progress progress;
+    benchmark::DoNotOptimize(read_job({project}, {}, progress));
+  });
+}
+
+void writing(State& state, Workload& workload) {
+  const TemporaryFolder folder;
+  const Job job{workload.network(), {}};
+  Progress progress;
+  const Results results = adjust(job.network, job.options, progress);
+  workload.measure(state, [&] { write_result_file(job, results, folder.path / "result.h5"); });
+}
 
 void assembly(State& state, Workload& workload) {
   const Problem problem = workload.problem();
@@ -51,7 +85,11 @@ Stage estimation(Estimator estimator) {
 }  // namespace
 
 std::vector<Stage> job_stages() {
-  std::vector<Stage> stages{{"assembly", assembly}, traces("exact_traces", 0), traces("stochastic_traces", 8)};
+  std::vector<Stage> stages{{"reading", reading},
+                            {"writing", writing},
+                            {"assembly", assembly},
+                            traces("exact_traces", 0),
+                            traces("stochastic_traces", 8)};
   for (std::size_t k = 0; k < names_of(Estimator{}).size(); ++k)
     stages.push_back(estimation(static_cast<Estimator>(k)));
   return stages;
