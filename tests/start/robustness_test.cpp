@@ -107,6 +107,7 @@ TEST(Screening, RoughDerivedValuesCostNoObservation) {
   field.options.max_misclosure = 0.1;
   ASSERT_GT(field.worst_error(), 2);
   EXPECT_TRUE(rejected_by(field).empty());
+  EXPECT_TRUE(field.progress.warnings().at(0).starts_with("kept despite a misclosure above 0.1 m"));
 }
 
 TEST(Screening, SetsWithOneTargetGo) {

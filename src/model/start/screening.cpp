@@ -6,6 +6,7 @@
 #include "model/start/angles.hpp"
 #include "model/start/derive.hpp"
 #include "model/start/lists.hpp"
+#include "network/name_list.hpp"
 
 namespace trigpoint::start {
 namespace {
@@ -143,13 +144,24 @@ void drop_gross_misclosures(const Network& network, double limit, Preparation& p
   if (std::none_of(misclosure.begin(), misclosure.end(), [&](double value) { return value > limit; })) return;
   const Witnesses witnesses(network, preparation.selection, misclosure);
   Index dropped = 0;
+  std::vector<std::string> spared;
   for (Index index = 0; index < count_of(misclosure); ++index) {
-    if (!(misclosure[index] > limit) || !witnesses.convict(index)) continue;
+    if (!(misclosure[index] > limit)) continue;
+    if (!witnesses.convict(index)) {
+      if (misclosure[index] > least_derived_limit) spared.push_back(network.describe(network.observations[index]));
+      continue;
+    }
     preparation.selection.reject(
         {.observation = index,
          .reason = fmt::format("it misses the starting coordinates by {:.3f} m; the limit is {:g} m", misclosure[index],
                                limit)});
     ++dropped;
+  }
+  if (!spared.empty()) {
+    progress.warn(fmt::format(
+        "kept despite a misclosure above {:g} m, since the derived starting coordinates may be at fault: {}; --snoop "
+        "tests for blunders",
+        limit, name_list(spared, 3, "; ")));
   }
   if (dropped > 0) {
     progress.warn(fmt::format("left out {} observation{} with a misclosure above {:g} m at the starting coordinates",
