@@ -22,6 +22,10 @@ struct CheckedPart {
   int defect = 0;
 };
 
+constexpr std::string_view name_coordinates(unsigned axes) {
+  return axes == all_axes ? "all" : axes == height_axis ? "height" : "plan";
+}
+
 struct LargeMisclosure {
   Index observation = no_index;
   double size = 0;  ///< metres; for an angle, across its sight

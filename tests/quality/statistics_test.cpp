@@ -2,9 +2,11 @@
 
 #include <gtest/gtest.h>
 
+#include "io/read_job.hpp"
 #include "quality/distributions.hpp"
 #include "quality/ellipse.hpp"
 #include "simulate/simulate.hpp"
+#include "support/files.hpp"
 #include "support/sketch.hpp"
 
 namespace trigpoint {
@@ -84,6 +86,56 @@ TEST(Statistics, GroupsShareOutTheWholeAndTheWrongOneFails) {
   EXPECT_NEAR(sum.test.vtpv, results.vtpv, 1e-6);
   EXPECT_NEAR(sum.test.redundancy, results.dof, 1e-6);
   EXPECT_FALSE(results.statistics.groups[2].test.passed);
+}
+
+Job dataset(const std::string& name) {
+  Progress progress;
+  Job job = read_job({testing::source_path("datasets/" + name)}, {}, progress);
+  job.options.vce = Estimator::none;
+  job.options.sigma = SigmaUsed::aposteriori;
+  return job;
+}
+
+const Covariance3& covariance_of(const Job& job, const Results& results, const std::string& id) {
+  const auto& points = job.network.points;
+  return results.points.covariance.at(
+      std::find_if(points.begin(), points.end(), [&](const Point& point) { return point.id == id; }) - points.begin());
+}
+
+TEST(Papers, StoicasEllipseAndYoungStatistic) {
+  const Job job = dataset("stoica");
+  const Results results = adjusted(job.network, job.options);
+  const Ellipse ellipse = error_ellipse(covariance_of(job, results, "A20"));
+  EXPECT_NEAR(ellipse.major, 1.469e-3, 1e-6);
+  EXPECT_NEAR(ellipse.minor, 0.896e-3, 1e-6);
+  EXPECT_NEAR(ellipse.azimuth / gradian, 57.30, 0.01);
+
+  const RandomnessTest& young = results.statistics.groups.at(0).randomness;
+  EXPECT_NEAR(young.statistic, 0.682, 1e-3);
+  EXPECT_NEAR(young.critical, 0.7464, 1e-4);
+  EXPECT_FALSE(young.passed);
+
+  double sum = 0;
+  for (const char* id : {"B08", "B06", "B04", "A20", "A10"}) {
+    const Ellipse own = error_ellipse(covariance_of(job, results, id));
+    sum += std::hypot(own.major, own.minor);
+  }
+  EXPECT_NEAR(results.statistics.mean_position_error, sum / 5, 1e-12);
+}
+
+TEST(Papers, PrewedasIntervals) {
+  const Job job = dataset("preweda");
+  const Results results = adjusted(job.network, job.options);
+  const Statistics& statistics = results.statistics;
+  EXPECT_NEAR(statistics.global.factor_lower, 0.6961, 1e-4);
+  EXPECT_NEAR(statistics.global.factor_upper, 16.0134, 1e-4);
+  EXPECT_NEAR(statistics.interval_factor * std::sqrt(covariance_of(job, results, "1")[5]), 2.48e-3, 5e-6);
+  EXPECT_NEAR(statistics.interval_factor * std::sqrt(covariance_of(job, results, "2")[5]), 1.99e-3, 5e-6);
+  const std::array half_widths{1.99, 1.99, 2.48, 2.67, 1.99, 2.48};
+  for (int row = 0; row < 6; ++row) {
+    EXPECT_NEAR(1e3 * statistics.interval_factor * results.rows.sd_adjusted[row], half_widths[row], 0.005);
+  }
+  EXPECT_TRUE(statistics.closing.passed);
 }
 
 }  // namespace

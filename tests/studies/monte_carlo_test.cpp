@@ -17,6 +17,7 @@ using testing::adjusted;
 Results estimated(const Network& network) {
   Options options;
   options.vce = Estimator::reml;
+  options.vce_tolerance = 1e-4;  // far below the scatter
   return adjusted(network, options);
 }
 
