@@ -233,6 +233,33 @@ TEST(DynAdjust, NarrowColumnsOfVersion300) {
   expect_near(network.covariances, {3e-4, 0, 3e-4, 0, 0, 6e-4});
 }
 
+TEST(DynAdjust, AccentedNamesMayBePaddedByBytesOrByCharacters) {
+  for (const std::size_t blanks : {14, 16}) {
+    const std::string name = "Říp1" + std::string(blanks, ' ');
+    const Network network =
+        Reading({stations + name + station("", "FFF LLh", "1", "1", "0").substr(20),
+                 msr + "V " + name + fmt::format("{:40}", "A") + dms("91 23 45.6789", "1.25") + "\n"})
+            .network;
+    EXPECT_EQ(network.points[network.observations[0].from].id, "Říp1");
+    expect_near(network.values, {(91 * 3600 + 23 * 60 + 45.6789) * arcsecond});
+    expect_near(network.covariances, {std::pow(1.25 * arcsecond, 2)});
+  }
+}
+
+TEST(DynAdjust, GapsInTheGeoidFileAreReported) {
+  const auto line = [](const char* name) {
+    return fmt::format("{:40}{:>10}{:>19}{:>10}\n", name, "30.0", "2.0", "3.0");
+  };
+  EXPECT_THAT(Reading({stations, line("A") + line("B"), msr + record("L", "A", "B", "", linear("1", "1"))}).warnings,
+              ElementsAre(HasSubstr("is a title"), HasSubstr("no values for A, C D;")));
+}
+
+TEST(DynAdjust, AMisalignedFieldIsReadWithAWarning) {
+  const Reading read({stations, msr + record("S", "A", "B", "", linear("9", "1") + "   1.500  2.250")});
+  EXPECT_EQ(read.network.observations[0].from_height, 1.5);
+  EXPECT_THAT(read.warnings, ElementsAre(HasSubstr("the target height is read as 0 from '0  2.25'")));
+}
+
 TEST(DynAdjust, CombinedFileMayNameAStationBeforeItsRecord) {
   const std::string mark =
       tags({{"Name", "M"},

@@ -7,6 +7,7 @@
 #include "io/dynadjust/dna_terms.hpp"
 #include "io/dynadjust/utm.hpp"
 #include "io/text/fields.hpp"
+#include "network/name_list.hpp"
 
 namespace trigpoint::dynadjust {
 namespace {
@@ -199,9 +200,8 @@ void Assembly::transform(const PendingCluster& cluster) {
   transform_covariance(transforms, &network_.covariances[network_.covariance_start[cluster.block]]);
 }
 
-void Assembly::finish() {
-  builder_.throw_if_errors();
-  if (wgs84_) network_.ellipsoid = wgs84;
+void Assembly::apply_geoid() {
+  std::vector<bool> listed(network_.points.size());
   for (const auto& [name, values] : geoid_) {
     const Index index = builder_.find_point(name);
     if (index == no_index) continue;
@@ -209,7 +209,21 @@ void Assembly::finish() {
     point.geoid_height = values[0];
     point.xi = values[1];
     point.eta = values[2];
+    listed[index] = true;
   }
+  std::vector<std::string> others;
+  for (const PendingStation& station : stations_) {
+    if (!listed[station.point]) others.push_back(network_.points[station.point].id);
+  }
+  if (others.empty()) return;
+  builder_.warn("the geoid file has no values for " + name_list(others, 5) +
+                "; there, the geoid is taken to be the ellipsoid");
+}
+
+void Assembly::finish() {
+  builder_.throw_if_errors();
+  if (wgs84_) network_.ellipsoid = wgs84;
+  if (!geoid_.empty()) apply_geoid();
   for (const PendingStation& station : stations_) place(station);
   for (const PendingCluster& cluster : clusters_) transform(cluster);
 }

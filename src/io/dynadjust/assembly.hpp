@@ -41,6 +41,7 @@ class Assembly {
   void add_cluster(const Measurement& measurement);
   void note_frame(std::string_view frame, std::string_view epoch);
   void warn_once(bool& warned, Source source, std::string_view text);
+  void apply_geoid();
   void place(const PendingStation& station);
   void transform(const PendingCluster& cluster);
 

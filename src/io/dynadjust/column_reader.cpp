@@ -10,14 +10,30 @@
 namespace trigpoint::dynadjust {
 
 ColumnReader::ColumnReader(Index file, JobBuilder& builder)
-    : file_(file), builder_(builder), lines_(builder.open(file)) {}
+    : file_(file), builder_(builder), lines_(builder.open(file)), prefer_characters_(lines_.transcoded()) {}
 
 bool ColumnReader::next_line() {
   if (!lines_.next()) return false;
   line_ = lines_.text();
-  count_characters_ =
-      lines_.transcoded() && std::any_of(line_.begin(), line_.end(), [](char byte) { return (byte & 0x80) != 0; });
+  unsigned char bits = 0;
+  for (const char byte : line_) bits |= static_cast<unsigned char>(byte);
+  count_characters_ = false;
+  if (bits >= 0x80) choose_column_unit();
   return true;
+}
+
+/// DynAdjust counts bytes, while an editor lines up characters. The line shows which, by where its numbers end.
+void ColumnReader::choose_column_unit() {
+  const auto numbers_in_place = [&](bool characters) {
+    count_characters_ = characters;
+    return std::count_if(field_ends_.begin(), field_ends_.end(), [&](std::size_t column) {
+      return !text({column, column}).empty() && text({column + 1, column + 1}).empty();
+    });
+  };
+  const auto by_bytes = numbers_in_place(false);
+  const auto by_characters = numbers_in_place(true);
+  if (by_bytes != by_characters) prefer_characters_ = by_characters > by_bytes;
+  count_characters_ = prefer_characters_;
 }
 
 bool ColumnReader::next_record() {
@@ -30,12 +46,12 @@ bool ColumnReader::next_record() {
 
 /// Of the byte after this many columns.
 std::size_t ColumnReader::offset_of(std::size_t column) const {
-  if (!count_characters_) return std::min(column, line_.size());
-  std::size_t offset = 0;
-  for (; offset < line_.size(); ++offset) {
-    if ((line_[offset] & 0xC0) != 0x80 && column-- == 0) break;
+  const auto inside_character = [&](std::size_t at) { return at < line_.size() && (line_[at] & 0xC0) == 0x80; };
+  std::size_t offset = count_characters_ ? 0 : std::min(column, line_.size());
+  for (std::size_t left = count_characters_ ? column : 0;; --left, ++offset) {
+    while (inside_character(offset)) ++offset;
+    if (left == 0 || offset == line_.size()) return offset;
   }
-  return offset;
 }
 
 std::string_view ColumnReader::text(Columns columns) const {

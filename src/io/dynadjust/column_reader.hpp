@@ -18,6 +18,9 @@ class ColumnReader {
  public:
   ColumnReader(Index file, JobBuilder& builder);
 
+  /// The last columns of the fields that hold numbers.
+  void expect_field_ends(std::vector<std::size_t> columns) { field_ends_ = std::move(columns); }
+
   /// Moves to the next line; false at the end.
   bool next_line();
   /// Skips blank lines and comments.
@@ -36,13 +39,16 @@ class ColumnReader {
   void set_ignoring(bool ignoring) { ignoring_ = ignoring; }
 
  private:
+  void choose_column_unit();
   [[nodiscard]] std::size_t offset_of(std::size_t column) const;
 
   Index file_;
   JobBuilder& builder_;
   LineReader lines_;
   std::string_view line_;
-  bool count_characters_ = false;   ///< the line was decoded, so that a column may have become several bytes
+  std::vector<std::size_t> field_ends_;
+  bool prefer_characters_;  ///< as the last line that showed it
+  bool count_characters_ = false;
   std::bitset<256> right_aligned_;  ///< by last column: the field's latest number ended there
   bool ignoring_ = false;
   bool warned_ = false;

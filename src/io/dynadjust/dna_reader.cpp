@@ -67,6 +67,12 @@ class DnaReader {
     const std::string_view kind = in_.text({13, 15});
     if (kind != "STN" && kind != "MSR") throw Fault("columns 13-15 must say STN or MSR, not " + quoted(kind));
     stations_ = kind == "STN";
+    if (stations_) {
+      in_.expect_field_ends(
+          {23, 27, layout_.coordinate(0).last, layout_.coordinate(1).last, layout_.coordinate(2).last});
+    } else {
+      in_.expect_field_ends({76, 90, 99, 113, layout_.scalar(0).last, layout_.scalar(1).last, layout_.scalar(3).last});
+    }
     assembly_.start_file(in_.text({30, 43}), in_.text({44, 57}));
     announced_ = parse_number(in_.text({58, 67})).value_or(0);
   }
@@ -209,7 +215,12 @@ void read_dna(Index file, Assembly& assembly) { DnaReader(file, assembly).read()
 
 void read_geoid(Index file, Assembly& assembly) {
   ColumnReader in(file, assembly.builder());
-  in.next_line();  // a title, whatever it holds
+  in.expect_field_ends({50, 69, 79});
+  if (in.next_line() && parse_number(in.text({41, 50})) && parse_number(in.text({51, 69}))) {
+    assembly.builder().warn(
+        assembly.builder().network().where(in.source()) +
+        ": as in DynAdjust, the first line of a geoid file is a title, and its values are not used");
+  }
   while (in.next_record()) {
     try {
       const double height = in.number({41, 50}, "the geoid height");
