@@ -96,7 +96,7 @@ class Study:
     def stages(self, shape: str, points: int, names: str, folder: Path) -> dict[str, Record]:
         """Google Benchmark's figures by "stage/threads"."""
         run([self.options.bench, f"--points={points}", f"--benchmark_filter=gnss/{shape}/{points}/({names})/",
-             "--benchmark_min_time=1", "--benchmark_out=stages.json"], folder)
+             "--benchmark_min_time=0.5", "--benchmark_out=stages.json"], folder)
         return {"/".join(entry["name"].split("/")[3:5]): {"seconds": entry["real_time"] / 1000}
                 | {key: entry[key] for key in ("F", "speedup", "difference") if key in entry}
                 for entry in json.loads((folder / "stages.json").read_text())["benchmarks"]}
