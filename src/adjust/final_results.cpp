@@ -15,9 +15,6 @@
 namespace trigpoint {
 namespace {
 
-/// Up to this size a network's whole covariance is stored unasked.
-constexpr Index small_network_points = 100;
-
 Covariance3 local_covariance(const NetworkProblem& problem, Index point, Mat3 covariance) {
   const Network& network = problem.context().network;
   const Unknowns& unknowns = problem.unknowns();

@@ -7,6 +7,9 @@ namespace trigpoint {
 
 class NetworkProblem;
 
+/// Up to this size a network's whole covariance is stored unasked.
+inline constexpr Index small_network_points = 100;
+
 /// Throws InputError for an id that the network does not have.
 std::vector<Index> find_points(const Network& network, const std::vector<std::string>& ids);
 

@@ -43,6 +43,8 @@ class BlockMeasurer {
     const Index whole_block = design_.first_block + block;
     problem_.covariance().evaluate(whole_block, values_, zeroed(covariance_, rows_ * rows_), nullptr);
     problem_.solver().block_cofactors(block, cofactors_);
+    square_product(design_.rows(block), design_.rows(block), covariance_.data(), cofactors_.projector.data(),
+                   zeroed(redundancy_, rows_ * rows_));
     const std::span<const Slab> slabs = design_.slabs_of(block);
     auto slab = slabs.begin();
     for (Index index = network_.block_start[whole_block]; index < network_.block_start[whole_block + 1]; ++index) {
@@ -79,9 +81,9 @@ class BlockMeasurer {
       out.residual[row] = fit_.residual[first_row_ + first + k];
       out.sd_observed[row] = std::sqrt(covariance_[diagonal]);
       out.sd_adjusted[row] = std::sqrt(std::max(cofactors_.adjusted[diagonal], 0.0));
-      out.sd_residual[row] = std::sqrt(std::max(covariance_[diagonal] - cofactors_.adjusted[diagonal], 0.0));
-      out.redundancy[row] =
-          inner_product(rows_, &covariance_[(first + k) * rows_], &cofactors_.projector[(first + k) * rows_]);
+      const Offset start = (first + k) * rows_;
+      out.sd_residual[row] = std::sqrt(std::max(inner_product(rows_, &redundancy_[start], &covariance_[start]), 0.0));
+      out.redundancy[row] = redundancy_[diagonal];
       out.w[row] = u[k] * inverse_root;
       out.mdb[row] = bias_factor_ * inverse_root;
       out.mdb_effect[row] = out.mdb[row] * influence[k];
@@ -156,6 +158,7 @@ class BlockMeasurer {
   Offset rows_ = 0;
   Index first_row_ = 0;
   std::vector<double> covariance_;
+  std::vector<double> redundancy_;  ///< ΣR
   BlockCofactors cofactors_;
 };
 

@@ -47,14 +47,17 @@ void Console::show_phase(std::string_view name) {
   if (terminal_ && shows_progress()) draw_bar(name);
 }
 
+void Console::announce(const std::string& text) {
+  if (isatty(STDERR_FILENO) == 0) return log_line(text);
+  std::fprintf(stderr, "\r\033[K%s\n", text.c_str());
+}
+
+void Console::note(const std::string& text) {
+  if (mode_ == Mode::normal) announce(text);
+}
+
 void Console::show_warning(const std::string& text) {
-  if (mode_ == Mode::silent) return;
-  clear_bar();
-  if (terminal_) {
-    std::fprintf(stderr, "warning: %s\n", text.c_str());
-  } else {
-    log_line("warning: " + text);
-  }
+  if (mode_ != Mode::silent) announce("warning: " + text);
 }
 
 void Console::draw_bar(std::string_view phase) {

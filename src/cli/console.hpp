@@ -17,6 +17,10 @@ class Console : public Progress {
   ~Console() override { clear_bar(); }
 
   void step(const std::string& text, double fraction) override;
+  /// Something worth a line at once, that is no warning.
+  void note(const std::string& text);
+  /// One line on standard error, in any mode and from any thread.
+  static void announce(const std::string& text);
   /// Call before writing to standard output.
   void clear_bar();
 

@@ -144,6 +144,19 @@ double NetworkCovariance::multiplier(TermKind kind, const Observation& observati
   }
 }
 
+double NetworkCovariance::variance_of(const Observation& observation, std::span<const double> values, double given,
+                                      PerTerm& slopes) const {
+  const std::vector<BoundTerm>& terms = terms_[observation.group];
+  double linear = 0;  // a + b·s
+  double sum = 0;     // the other terms
+  for (std::size_t k = 0; k < terms.size(); ++k) {
+    slopes[k] = terms[k].kind == TermKind::factor ? given : terms[k].to_si * multiplier(terms[k].kind, observation);
+    (in_standard_deviation(terms[k].kind) ? linear : sum) += slopes[k] * values[terms[k].component];
+  }
+  for (std::size_t k = 0; k < terms.size(); ++k) slopes[k] *= in_standard_deviation(terms[k].kind) ? 2 * linear : 1;
+  return linear < 0 ? missing : linear * linear + sum;
+}
+
 NetworkCovariance::Scaling NetworkCovariance::scaling_of(Index index, std::span<const double> values,
                                                          const Vec3& given) const {
   Scaling scaling;
@@ -171,22 +184,11 @@ NetworkCovariance::Scaling NetworkCovariance::scaling_of(Index index, std::span<
     return scaling;
   }
 
-  std::array<double, term_kinds.size()> multipliers{};
-  double linear = 0;
-  for (int k = 0; k < scaling.terms; ++k) {
-    multipliers[k] = terms[k].to_si * multiplier(terms[k].kind, observation);
-    if (in_standard_deviation(terms[k].kind)) linear += multipliers[k] * values[terms[k].component];
-    scaling.rate[k] = {};
-  }
+  std::fill_n(scaling.rate.begin(), scaling.terms, Mat3{});
   for (int row = 0; row < observation.rows(); ++row) {
-    double variance = linear < 0 ? missing : 0;
-    for (int k = 0; k < scaling.terms; ++k) {
-      const bool squared = in_standard_deviation(terms[k].kind);
-      const double share = multipliers[k] * (squared ? linear : terms[k].kind == TermKind::factor ? given[row] : 1);
-      variance += share * values[terms[k].component];
-      scaling.rate[k][row][row] = squared ? share : share / 2;
-    }
-    for (int k = 0; k < scaling.terms; ++k) scaling.rate[k][row][row] /= variance;
+    PerTerm slopes;
+    const double variance = variance_of(observation, values, given[row], slopes);
+    for (int k = 0; k < scaling.terms; ++k) scaling.rate[k][row][row] = slopes[k] / (2 * variance);
     scaling.transform[row][row] = std::sqrt(variance / given[row]);
   }
   return scaling;
@@ -260,6 +262,11 @@ void NetworkCovariance::evaluate(Index block, std::span<const double> values, do
     if (derivatives != nullptr) std::copy_n(covariance, size, derivatives->of(terms[0].component));
     const double factor = values[terms[0].component];
     for (Offset k = 0; k < size; ++k) covariance[k] *= factor;
+  } else if (rows == 1 && !along_axes(terms[0].kind) && selection_.in_use[network_.block_start[block]] != 0) {
+    PerTerm slopes;
+    *covariance = variance_of(first, values, *covariance, slopes);
+    for (std::size_t k = 0; k < terms.size() && derivatives != nullptr; ++k)
+      *derivatives->of(terms[k].component) += slopes[k];
   } else {
     scale_block(block, rows, values, covariance, derivatives);
   }

@@ -33,11 +33,16 @@ class NetworkCovariance : public CovarianceModel {
     double to_si;
   };
   struct Scaling;
+  /// One number for each term of a group.
+  using PerTerm = std::array<double, term_kinds.size()>;
 
   void bind_terms(Index group, bool angular);
   void check_lengths() const;
 
   [[nodiscard]] double multiplier(TermKind kind, const Observation& observation) const;
+  /// The modelled variance of a row with this given variance, and its derivatives.
+  double variance_of(const Observation& observation, std::span<const double> values, double given,
+                     PerTerm& slopes) const;
   [[nodiscard]] Scaling scaling_of(Index observation, std::span<const double> values, const Vec3& given) const;
   void scale_block(Index block, int rows, std::span<const double> values, double* covariance,
                    Derivatives* derivatives) const;

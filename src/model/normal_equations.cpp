@@ -79,19 +79,14 @@ void NormalEquations::solve(std::span<double> columns, int count) {
   cholesky_->solve(columns, count);
 }
 
-void NormalEquations::solve_for(std::span<const double> row_columns, int count, Buffer<double>& solution) {
-  const Phase phase(problem_.progress, "solves");
-  solution.clear();
-  solution.resize(Offset{problem_.design.unknowns()} * count);
-  problem_.design.transposed_product(row_columns, count, solution);
-  problem_.team.sum(solution);
-  cholesky_->solve(solution, count);
-}
-
 void NormalEquations::project(std::span<double> columns, int count) {
-  solve_for(columns, count, solution_);
   const Phase phase(problem_.progress, "solves");
   const Design& design = problem_.design;
+  solution_.clear();
+  solution_.resize(Offset{design.unknowns()} * count);
+  design.transposed_product(columns, count, solution_);
+  problem_.team.sum(solution_);
+  cholesky_->solve(solution_, count);
   in_parallel(design.over_blocks(), [&](Index begin, Index end) {
     std::vector<double> scratch;
     for (Index block = begin; block < end; ++block) {

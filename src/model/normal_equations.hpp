@@ -36,8 +36,8 @@ class NormalEquations {
   void solve(std::span<double> columns, int count);
   /// H ← H − PAQAᵀH for `count` columns over this rank's rows. With H = PY, that is RY.
   void project(std::span<double> columns, int count);
-  /// X ← QAᵀH.
-  void solve_for(std::span<const double> row_columns, int count, Buffer<double>& solution);
+  /// QAᵀH of the last projection.
+  [[nodiscard]] std::span<double> projected_solution() { return solution_; }
   /// Q on the design's pattern. False if the back end cannot afford it.
   [[nodiscard]] bool invert(Buffer<double>& inverse);
 

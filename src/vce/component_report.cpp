@@ -37,12 +37,12 @@ void warn_about_components(const std::vector<ComponentSpec>& specs, const Estima
   warn("estimated below zero, which no instrument can be; the error model should not be used for other data: ",
        [&](Offset i) { return state.values[i] < 0 && specs[i].range != ComponentSpec::Range::any; });
 
-  const auto sd = [&](Offset i) { return std::sqrt(precision.covariance[i * count + i]); };
+  const auto sd = [&](Offset i) { return std::sqrt(precision.unbounded_covariance[i * count + i]); };
   const auto weak = [&](Offset i) { return 2 * sd(i) > std::abs(state.values[i]); };
   std::vector<std::string> pairs;
   for (Offset i = 0; i < count; ++i) {
     for (Offset j = i + 1; j < count; ++j) {
-      const double correlation = precision.covariance[i * count + j] / (sd(i) * sd(j));
+      const double correlation = precision.unbounded_covariance[i * count + j] / (sd(i) * sd(j));
       if (!(std::abs(correlation) > 0.9) || !(weak(i) || weak(j))) continue;
       pairs.push_back(fmt::format("{} and {} are barely separable (correlation {:.3f})", specs[i].label, specs[j].label,
                                   correlation));

@@ -111,7 +111,9 @@ Information Estimation::information_kind(bool final) const {
   const bool stochastic = options_.traces == Traces::stochastic;
   if (starved() && !stochastic) return Information::average;
   const bool cheap = 1.0 * problem_.design.unknowns() * count_of(moving_) <= cheap_exact_work;
-  if (!uses_second_traces(options_.vce) && !(final && cheap)) return Information::average;
+  // The average information is S sampled by the residuals, which a handful of them does badly.
+  const bool few_residuals = dof() < 10 * count_of(moving_);
+  if (!uses_second_traces(options_.vce) && !((final || few_residuals) && cheap)) return Information::average;
   return stochastic ? Information::stochastic : Information::exact;
 }
 
@@ -159,8 +161,7 @@ void Estimation::form_information(Information kind) {
 void Estimation::find_inseparable() {
   const auto doubtful = [&](Index i) { return undetermined(state_.status[i]); };
   if (std::none_of(moving_.begin(), moving_.end(), doubtful)) return;
-  const bool few_residuals = dof() < 4 * count_of(moving_);
-  form_information(information_kind(few_residuals));
+  form_information(information_kind(false));
   const Offset size = count_of(moving_);
   std::vector<int> order(size);
   std::iota(order.begin(), order.end(), 0);
@@ -262,6 +263,25 @@ bool Estimation::needs_more_probes() {
   return false;
 }
 
+/// Where a negative component has led to the edge of positive definiteness, the components there can still grow or
+/// shrink together. Returns false if that gains nothing.
+bool Estimation::slide_along_edge(std::span<const double> offending, std::vector<double>& target) const {
+  double quadratic = 0;
+  double trace = 0;
+  bool negative = false;
+  for (const Index i : moving_) {
+    if (offending[i] == 0) continue;
+    quadratic += state_.values[i] * moments_.quadratic[i] / spec(i).degree;
+    trace += state_.values[i] * moments_.trace[i] / spec(i).degree;
+    negative = negative || state_.values[i] < 0;
+  }
+  if (!negative || !(quadratic > 0 && trace > 1e-3) || std::abs(quadratic / trace - 1) < 1e-3) return false;
+  for (const Index i : moving_) {
+    target[i] = state_.values[i] * (offending[i] != 0 ? std::pow(quadratic / trace, 1.0 / spec(i).degree) : 1);
+  }
+  return true;
+}
+
 /// Halves the step until Σ is positive definite. Returns false if some components have no room left: they are then
 /// pinned for this step, and the others need a new one.
 bool Estimation::keep_positive_definite(std::vector<double>& target) {
@@ -281,6 +301,7 @@ bool Estimation::keep_positive_definite(std::vector<double>& target) {
       exhausted = exhausted || (state_.values[i] != 0 && (vanished || overweighted));
     }
     if (!offended) return true;
+    if (exhausted && slide_along_edge(offending, target)) return true;
     if (exhausted) {
       std::vector<int> kept;
       for (int k = 0; k < count_of(moving_); ++k) {
@@ -375,10 +396,15 @@ bool Estimation::step(const Fit& fit) {
 
 ComponentPrecision Estimation::precision() {
   const Offset count = count_of(state_.values);
-  ComponentPrecision result{
-      std::vector<double>(count * count, 0), std::vector<double>(count, missing), {}, information_kind(true)};
+  const std::vector<double> zeros(count * count, 0);
+  ComponentPrecision result{zeros, zeros, std::vector<double>(count, missing), {}, information_kind(true)};
   for (Index i = 0; i < count; ++i) result.redundancy.push_back(state_.values[i] * moments_.trace[i] / spec(i).degree);
   form_information(result.information);
+  const std::vector<double> whole_inverse = regularised_inverse(information_, count_of(moving_));
+  for (std::size_t k = 0; k < whole_inverse.size(); ++k) {
+    result.unbounded_covariance[moving_[k / moving_.size()] * count + moving_[k % moving_.size()]] =
+        2 * whole_inverse[k];
+  }
   std::vector<int> places;
   std::vector<Index> free;
   for (int k = 0; k < count_of(moving_); ++k) {

@@ -27,7 +27,8 @@ struct EstimationState {
 
 /// The precision of the estimates, per component.
 struct ComponentPrecision {
-  std::vector<double> covariance;  ///< 2·S⁻¹; square, and zero for those not estimated freely
+  std::vector<double> covariance;            ///< 2·S⁻¹; square, and zero for those not estimated freely
+  std::vector<double> unbounded_covariance;  ///< the same as if those at a bound were free too
   std::vector<double> monte_carlo_sd;
   std::vector<double> redundancy;
   Information information = Information::exact;
@@ -75,6 +76,7 @@ class Estimation {
   [[nodiscard]] bool settles(const Proposal& proposal);
   [[nodiscard]] bool needs_more_probes();
   void keep_moving(std::vector<int> places);
+  [[nodiscard]] bool slide_along_edge(std::span<const double> offending, std::vector<double>& target) const;
   [[nodiscard]] bool keep_positive_definite(std::vector<double>& target);
   bool retreat(const Fit& fit);
   bool shorten(const Fit& fit);

@@ -6,18 +6,31 @@
 
 namespace trigpoint {
 
-bool SelectedInverse::compute(NormalEquations& equations) { return equations.invert(values_); }
+bool SelectedInverse::compute(NormalEquations& equations) {
+  projectors_.clear();
+  return equations.invert(values_);
+}
 
 void SelectedInverse::estimate(NormalEquations& equations, Probes probes) {
-  const BlockPattern& pattern = problem_.design.pattern;
+  const Design& design = problem_.design;
+  const BlockPattern& pattern = design.pattern;
   values_.assign(pattern.values(), 0);
   Buffer<double> columns;
-  Buffer<double> solutions;
+  projectors_.assign(design.square_start.back(), 0);
   const int width = batch_width(problem_);
   for (int first = 0; first < probes.count; first += width) {
     const int count = std::min(width, probes.count - first);
     draw_probes(problem_, equations, probes, first, count, columns);
-    equations.solve_for(columns, count, solutions);
+    equations.project(columns, count);
+    const std::span<double> solutions = equations.projected_solution();
+    problem_.datum.transform(solutions, count);
+    in_parallel(design.over_blocks(), [&](Index begin, Index end) {
+      for (Index block = begin; block < end; ++block) {
+        const MatrixView g{&columns[Offset{design.row_start[block]} * count], count};
+        const int rows = design.rows(block);
+        multiply_add(rows, rows, count, g, g.transposed(), &projectors_[design.square_start[block]], rows);
+      }
+    });
     const auto rows_of = [&](Index node) {
       return MatrixView{&solutions[Offset{pattern.first_unknown[node]} * count], count};
     };
@@ -31,6 +44,7 @@ void SelectedInverse::estimate(NormalEquations& equations, Probes probes) {
     });
   }
   for (double& value : values_) value /= probes.count;
+  for (double& value : projectors_) value /= probes.count;
 }
 
 MatrixView SelectedInverse::view(Index row_node, Index column_node) const {
@@ -51,7 +65,7 @@ NodeCofactors SelectedInverse::node_cofactors(Index row_node, Index column_node,
   for (int i = 0; i < pattern.size(row_node); ++i) {
     for (int j = 0; j < pattern.size(column_node); ++j) {
       result[3 * i + j] = stored(i, j);
-      if (datum.width == 0) continue;
+      if (transform.empty()) continue;
       const Offset row = Offset{pattern.first_unknown[row_node] + i} * datum.width;
       const Offset column = Offset{pattern.first_unknown[column_node] + j} * datum.width;
       result[3 * i + j] -= inner_product(datum.width, &datum.motions[row], &transform[column]) +
@@ -74,7 +88,7 @@ void SelectedInverse::block_cofactors(Index block, const double* weight, const B
   double* influence = transform == nullptr ? nullptr : zeroed(cofactors.influence, Offset{9} * count_of(slabs));
 
   // In the datum, QAᵀ loses G(AZ)ᵀ and Z(AG)ᵀ.
-  const Offset moved_size = influence != nullptr ? Offset{rows} * datum.width : 0;
+  const Offset moved_size = influence != nullptr && !transform->empty() ? Offset{rows} * datum.width : 0;
   std::vector<double> moved(2 * moved_size, 0);
   if (moved_size > 0) {
     design.add_product(block, transform->data(), datum.width, moved.data());
@@ -100,6 +114,10 @@ void SelectedInverse::block_cofactors(Index block, const double* weight, const B
     }
     multiply_add(slab.columns, slab.rows, rows, {product, rows}, {weight + own_row, rows}, influence, 3);
     influence += 9;
+  }
+  if (!projectors_.empty()) {
+    std::copy_n(&projectors_[design.square_start[block]], size, projector);
+    return;
   }
   double* product = zeroed(cofactors.scratch, size);
   square_product(rows, rows, adjusted, weight, product);

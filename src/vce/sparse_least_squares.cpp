@@ -101,8 +101,9 @@ class SparseLeastSquares : public LeastSquares {
       inverse_ready_ = inverse_.compute(equations_);
       if (!inverse_ready_) inverse_.estimate(equations_, probes);
     }
-    datum_transform_ = datum_.constraints;
-    if (datum_.width > 0) {
+    datum_transform_.clear();
+    if (datum_.width > 0 && inverse_ready_) {
+      datum_transform_ = datum_.constraints;
       restore_factor();
       equations_.solve(datum_transform_, datum_.width);
       datum_.prepare_covariance_transform(datum_transform_);
