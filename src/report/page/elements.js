@@ -59,7 +59,7 @@ class Table {
     Object.assign(this, { rows, shown: rows, pageSize, searchText, first: 0 });
     this.headers = this.columns.map((column, k) => {
       const sort = () => this.sort(k);
-      const onkeydown = (event) => event.key === "Enter" && sort();
+      const onkeydown = (event) => { if (event.key === "Enter") sort(); };
       return element("th", { className: column.numeric ? "number" : "", tabIndex: 0, onclick: sort, onkeydown },
         column.title);
     });

@@ -16,7 +16,7 @@ class NetworkMap {
   tools() {
     const search = element("input", { id: "map-search", type: "search", placeholder: "Find a point", ariaLabel: "Find a point" });
     search.onchange = () => this.find(search.value.trim());
-    search.onkeydown = (event) => event.key === "Enter" && search.onchange();
+    search.onkeydown = (event) => { if (event.key === "Enter") search.onchange(); };
     const kinds = [["ellipse_major", "Error ellipses"], ["sd_height", "Height intervals"]]
       .filter(([field]) => points.some((point) => point[POINT[field]] > 0));
     this.errorKind = element("select", { ariaLabel: "Errors to draw", onchange: () => this.draw() },
@@ -31,7 +31,7 @@ class NetworkMap {
   legend() {
     const swatch = ({ label, colour, dash }) =>
       element("span", {}, element("i", { style: `color: ${colour}; border-top-style: ${dash ? "dashed" : "solid"}` }), label);
-    return block("legend", points.some((point) => point[POINT.fix]) && element("span", {}, "▲ fixed point"),
+    return block("legend", points.some((point) => point[POINT.fix]) && element("span", {}, "▲ fixed, △ partly fixed"),
       LINE_STYLES.filter((style, k) => this.segments[k].length > 0).map(swatch));
   }
 
@@ -107,8 +107,8 @@ class NetworkMap {
       canvas.getContext("2d").scale(density, density);
     }
     const drawing = new MapDrawing(this.picture.getContext("2d"), width, height, this.layout, this.view);
-    const drawLines = (alarming) =>
-      LINE_STYLES.forEach((style, k) => Boolean(style.always) === alarming && drawing.lines(this.segments[k], style));
+    const drawLines = (onTop) =>
+      LINE_STYLES.forEach((style, k) => Boolean(style.onTop) === onTop && drawing.lines(this.segments[k], style));
     const ofHeight = this.errorKind.value === "sd_height";
     drawLines(false);
     const errorScale = this.errorKind.value ? drawing.errors(ofHeight, 2 ** this.errorSize.value) : 0;

@@ -4,9 +4,9 @@ const NOTICEABLE = statistics.test_limit > 3.5 ? 3 : Math.min(2, +(0.75 * statis
 const LINE_STYLES = [
   { label: data.converged ? "unchecked" : "observation", colour: "#c3cad2", width: 1 },
   { label: `|${TEST}| below ${NOTICEABLE}`, colour: "#93a9bf", width: 1 },
-  { label: `|${TEST}| above ${NOTICEABLE}`, colour: COLOUR.amber, width: 1.6 },
-  { label: "rejected", colour: "#7b3fb0", width: 2.5, dash: [5, 3], always: true },
-  { label: `fails its test (limit ${fixed(2)(statistics.test_limit)})`, colour: COLOUR.red, width: 3, always: true },
+  { label: `|${TEST}| above ${NOTICEABLE}`, colour: COLOUR.amber, width: 1.6, onTop: true },
+  { label: "rejected", colour: "#7b3fb0", width: 2.5, dash: [5, 3], always: true, onTop: true },
+  { label: `fails its test (limit ${fixed(2)(statistics.test_limit)})`, colour: COLOUR.red, width: 3, always: true, onTop: true },
 ];
 const ELLIPSE_COLOUR = "#0b7d5e";
 const MOST_ELLIPSES = 2500;
@@ -114,17 +114,19 @@ class MapDrawing {
     const { context, x, y } = this;
     const size = Math.max(1, Math.min(5, this.spacing / 9));
     const taken = new Uint8Array(Math.ceil(this.width + 41) * Math.ceil(this.height + 41));
-    context.fillStyle = size > 1 ? "#1c2733" : "#5f7891";
+    Object.assign(context, { fillStyle: size > 1 ? "#1c2733" : "#5f7891", strokeStyle: "#1c2733", lineWidth: 1.2 });
     for (const k of this.visible) {
       const pixel = Math.floor(y[k] + 20) * Math.ceil(this.width + 41) + Math.floor(x[k] + 20);
       if (taken[pixel]++ > 0) continue;
       context[points[k][POINT.status] === "left_out" ? "strokeRect" : "fillRect"](x[k] - size / 2, y[k] - size / 2, size, size);
     }
-    context.fillStyle = "#1c2733";
     for (const k of this.visible.filter((index) => points[index][POINT.fix]).slice(0, MOST_ELLIPSES)) {
       context.beginPath();
       for (const [dx, dy] of [[0, -8], [7, 5], [-7, 5]]) context.lineTo(x[k] + dx, y[k] + dy);
+      context.closePath();
+      context.fillStyle = points[k][POINT.status] === "adjusted" ? "#fff" : "#1c2733";
       context.fill();
+      context.stroke();
     }
   }
 

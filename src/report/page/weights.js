@@ -14,7 +14,7 @@ function asDeviation(component, value) {
 
 function weightsBeforeAndAfter() {
   if (!estimated) return [heading("Weights, as given"), groupTable(true), note("Add --vce reml to estimate them.")];
-  const change = (c) => (c.start > 0 && c.value > 0 ? (c.root_unit ? c.start / c.value : (c.start / c.value) ** 2) : null);
+  const change = (c) => (isFactor(c) && c.value > 0 ? c.start / c.value : null);
   return [heading(`Weights before and after (${data.estimator})`), table(data.components, [
     textColumn("Component", componentName),
     numberColumn("σ before", (c) => c.start, (value, c) => asDeviation(c, value)),
@@ -26,12 +26,13 @@ function weightsBeforeAndAfter() {
 
 function groupTable(brief) {
   const fit = (passed, group) => outcome(passed, "passed", group.vtpv > group.upper ? "residuals too large" : "residuals too small");
-  const typical = new Map(data.plots.filter((p) => p.overall).map((p) => [p.group, `${digits(p.overall[0][1], 3)} ${p.unit}`]));
+  const typical = new Map(data.plots.map((plots) => [plots.group, plots]));
   return table(statistics.groups.filter((group) => group.observations > 0), [
     textColumn("Group", (group) => group.group),
     numberColumn("Observations", (group) => group.observations, whole),
     !brief && numberColumn("Redundancy", (group) => group.redundancy, fixed(1)),
-    textColumn("Typical σ", (group) => typical.get(group.group)),
+    numberColumn("Typical σ", (group) => typical.get(group.group)?.overall?.[0][1],
+      (sd, group) => (known(sd) ? `${digits(sd, 3)} ${typical.get(group.group).unit}` : "")),
     numberColumn("σ₀", (group) => (known(group.factor) ? Math.sqrt(group.factor) : null), fixed(3)),
     textColumn("χ² test", (group) => group.passed, fit),
     !brief && numberColumn("Young's M", (group) => group.randomness_statistic, fixed(3)),
@@ -98,6 +99,7 @@ function quantilePlot({ quantiles }) {
 
 function modelPlot({ group, unit, by_length: byLength, classes, curve: model, singles }) {
   const perUnit = byLength && model.at(-1)[0] > 3000 ? 1000 : 1;
+  const lengthAxis = byLength && singles[0][0] > 0 && model.at(-1)[0] > 20 * model[0][0] ? logAxis : axis;
   const along = (list, y) => list.map((row) => [row[0] / perUnit, y(row)]);
   const bars = classes.map(([x, , sd, redundancy]) =>
     [-1, 1].map((side) => [x / perUnit, sd * Math.max(0, 1 + side / Math.sqrt(2 * redundancy))]));
@@ -109,7 +111,7 @@ function modelPlot({ group, unit, by_length: byLength, classes, curve: model, si
   }
   sets.push(dots("", "#9dbbdc99", along(singles, (row) => row[1]), singles.length < 40 ? 3 : 1.5));
   return plot("The model's σ against the σ that residuals show in classes, ± 1 sd. Pale dots are single |v|/√r.", sets,
-    axis(byLength ? `Length of line (${perUnit > 1 ? "km" : "m"})` : "Order of observation"), axis(`σ (${unit})`, { min: 0 }));
+    lengthAxis(byLength ? `Length of line (${perUnit > 1 ? "km" : "m"})` : "Order of observation"), axis(`σ (${unit})`, { min: 0 }));
 }
 
 function residualSection() {
