@@ -222,7 +222,7 @@ bool take_unit_row(Header& header, std::span<const std::string_view> cells) {
   if (key < cells.size() && !folded(cells[key]).empty()) return false;
   const auto is_unit = [](std::string_view cell) { return !units_in(unbracketed(cell)).empty(); };
   const auto fits = [&](std::string_view cell) { return folded(cell).empty() || is_unit(cell); };
-  if (std::none_of(cells.begin(), cells.end(), is_unit) || !std::all_of(cells.begin(), cells.end(), fits)) return false;
+  if (!std::all_of(cells.begin(), cells.end(), fits)) return false;
   for (Column& place : header.columns) {
     if (place.index < cells.size() && place.units.empty()) place.units = units_in(unbracketed(cells[place.index]));
   }

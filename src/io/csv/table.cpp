@@ -52,22 +52,24 @@ bool find_commented_header(Table& table, std::string_view group_column) {
   return false;
 }
 
-/// Takes the mark from the first number that shows it.
+/// Takes the mark from the first number that shows it, or else keeps the stated one.
 bool find_decimal_mark(Table& table, JobBuilder& builder) {
-  if (table.body.find(table.delimiter == ',' ? '"' : ',') == std::string_view::npos) return true;
+  const bool no_commas = table.body.find(table.delimiter == ',' ? '"' : ',') == std::string_view::npos;
+  if (no_commas && table.delimiter == ',') table.decimal = {};
+  if (no_commas && table.decimal.mark == '.') return true;
   std::optional<LocatedFault> doubt;
   for (Records records(table.body, table.delimiter); records.next();) {
     const Row row(table, records.cells(), table.lines_before_body + records.line());
     for (Field field = Field::east; field <= Field::correlation; field = field + 1) {
       const char mark = decimal_mark_in(row.cell(field));
       if (mark == '.' || mark == ',') {
-        table.decimal.mark = mark;
+        if (mark != table.decimal.mark) table.decimal = {mark};
         return true;
       }
       if (mark == '?' && !doubt) doubt = {row.source(), quoted(row.cell(field))};
     }
   }
-  if (!doubt) return true;
+  if (!doubt || table.decimal.stated) return true;
   // Spreadsheets write semicolons because the comma is their decimal mark.
   table.decimal.mark = ',';
   if (table.delimiter == ';') return true;
@@ -136,6 +138,7 @@ Unit unit_of_header(const Column& column, Dimension dimension) {
 std::optional<Table> open_table(Index file, std::string_view decimal, std::string_view group_column,
                                 JobBuilder& builder) {
   Table table{file, builder.open(file)};
+  table.text.compose_accents();
   if (!find_header(table, ",;\t|", 2, group_column) && !find_commented_header(table, group_column) &&
       !find_header(table, " ", 2, group_column) && !find_header(table, ",;\t|", 1, group_column)) {
     Records first(table.text.text(), ',');
@@ -157,7 +160,7 @@ std::optional<Table> open_table(Index file, std::string_view decimal, std::strin
     table.lines_before_body += below.lines_read();
   }
   table.decimal = {decimal == "comma" ? ',' : '.', !decimal.empty()};
-  if (decimal.empty() && !find_decimal_mark(table, builder)) return std::nullopt;
+  if (!find_decimal_mark(table, builder)) return std::nullopt;
   return table;
 }
 

@@ -74,23 +74,13 @@ void write_table(TextOutput& out, const Columns& columns, Index count, const std
   });
 }
 
-/// The shortest number that gives exactly this angle when multiplied by `unit`, if there is one.
-std::optional<double> in_unit(double radians, double unit) {
-  const double nearest = radians / unit;
-  const double rounded = parse_number(fmt::format("{:.14g}", nearest)).value_or(missing);
-  for (const double number :
-       {rounded, nearest, std::nextafter(nearest, HUGE_VAL), std::nextafter(nearest, -HUGE_VAL)}) {
-    if (number * unit == radians) return number;
-  }
-  return std::nullopt;
-}
-
-/// Falls back to radians where no number in `unit` is exact.
+/// Drops the last digits only where they are the rounding error of the change of unit.
 void append_angle(std::string& text, double radians, double unit, std::string_view suffix) {
   if (std::isnan(radians)) return;
-  const std::optional<double> number = in_unit(radians, unit);
-  append_number(text, number.value_or(radians));
-  text += number ? suffix : " rad";
+  const double number = radians / unit;
+  const double rounded = parse_number(fmt::format("{:.13g}", number)).value_or(missing);
+  append_number(text, std::abs(rounded - number) <= 5e-16 * std::abs(number) ? rounded : number);
+  text += suffix;
 }
 
 class TableWriter {

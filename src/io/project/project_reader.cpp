@@ -1,10 +1,3 @@
-#include "io/text/limits.hpp"
-
-#define TOML_ENABLE_FORMATTERS 0
-#define TOML_MAX_NESTED_VALUES trigpoint::max_nesting
-// toml++ 3.3 asserts, or lets the compiler assume, some things that a damaged file can make false.
-#define TOML_ASSERT(condition) static_cast<void>(0)
-#undef NDEBUG
 #include <fmt/core.h>
 #include <toml++/toml.h>
 
@@ -14,6 +7,7 @@
 #include "io/project/project.hpp"
 #include "io/project/terms.hpp"
 #include "io/text/fields.hpp"
+#include "io/text/limits.hpp"
 #include "io/text/line_reader.hpp"
 #include "network/option_table.hpp"
 
@@ -232,12 +226,17 @@ class ProjectReader {
   Project project_;
 };
 
-/// toml++ limits the nesting of values but not of dotted keys, which it also handles by recursion.
-void check_limits(const TextFile& text, Index file, JobBuilder& builder) {
+/// toml++ handles nested values and dotted keys by recursion, and has no limit for the latter.
+void check_text(const TextFile& text, Index file, JobBuilder& builder) {
   if (text.text().size() > max_project_size) {
     builder.fail({file, 1}, fmt::format("a project file may have at most {} bytes", max_project_size));
   }
+  int depth = 0;
   for (LineReader lines(text); lines.next();) {
+    if (text.guessed() && depends_on_code_page(lines.text().substr(0, lines.text().find('#')))) {
+      builder.fail({file, lines.number()},
+                   "the code page of this line cannot be told; save the file as UTF-8, or use --encoding");
+    }
     int dots = 0;
     char quote = 0;
     for (const char byte : lines.text()) {
@@ -245,8 +244,9 @@ void check_limits(const TextFile& text, Index file, JobBuilder& builder) {
       if (quote != 0) continue;
       if (byte == '#') break;
       dots = byte == ',' || byte == '=' ? 0 : dots + (byte == '.' ? 1 : 0);
-      if (dots >= max_nesting)
-        builder.fail({file, lines.number()}, fmt::format("keys nest deeper than {}", max_nesting));
+      depth += byte == '[' || byte == '{' ? 1 : byte == ']' || byte == '}' ? -1 : 0;
+      if (dots < max_nesting && depth <= max_nesting) continue;
+      builder.fail({file, lines.number()}, fmt::format("keys or values nest deeper than {}", max_nesting));
     }
   }
 }
@@ -266,7 +266,7 @@ bool is_project(std::string_view head) {
 
 Project read_project(Index file, JobBuilder& builder) {
   const TextFile text = builder.open(file);
-  check_limits(text, file, builder);
+  check_text(text, file, builder);
   std::string lines;  // toml++ takes no lone carriage return for a line end
   for (LineReader reader(text); reader.next(); lines += '\n') lines += reader.text();
   try {

@@ -90,10 +90,10 @@ WrittenTerm parse_term(TermKind kind, std::string_view text) {
     throw Fault(
         fmt::format("{} needs a value with its unit, such as \"2 {}\", not {}", about.key, about.unit, quoted(text)));
   }
-  const double scale = std::pow(written->above.unit.to_si / wanted.above.unit.to_si, wanted.above.exponent) /
-                       std::pow(written->below.unit.to_si / wanted.below.unit.to_si, wanted.below.exponent);
+  const double scale = std::pow(written->above.unit.to_si / wanted.above.unit.to_si, written->above.exponent) /
+                       std::pow(written->below.unit.to_si / wanted.below.unit.to_si, written->below.exponent);
   const bool tells = info(kind, true).unit != info(kind, false).unit;
-  return {kind, std::pow(number, power) * scale, tells ? std::optional(angular) : std::nullopt};
+  return {kind, std::pow(number * scale, power), tells ? std::optional(angular) : std::nullopt};
 }
 
 std::vector<WrittenTerm> parse_deviation(std::string_view text) {

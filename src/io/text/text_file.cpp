@@ -13,6 +13,7 @@
 #include <cstdint>
 #include <cstring>
 
+#include "io/text/accents.hpp"
 #include "io/text/fields.hpp"
 #include "trigpoint/error.hpp"
 
@@ -100,6 +101,17 @@ std::size_t utf8_length(std::string_view text) {
   return at;
 }
 
+/// Whether most of what is not ASCII is well-formed, as in UTF-8 with a few stray bytes.
+bool is_mostly_utf8(std::string_view text) {
+  std::ptrdiff_t balance = 0;
+  while (!text.empty()) {
+    const std::size_t size = character_size(text);
+    if (size != 1) balance += size == 0 ? -1 : 1;
+    text.remove_prefix(std::max<std::size_t>(size, 1));
+  }
+  return balance >= 0;
+}
+
 [[noreturn]] void refuse_bytes(const std::string& path, std::string_view before, std::string_view encoding) {
   throw InputError(fmt::format("{}:{}: the text is not valid {}; name the file's encoding with --encoding", path,
                                count_line_ends(before) + 1, encoding));
@@ -139,13 +151,18 @@ TextFile::TextFile(std::string path, const std::string& encoding) : path_(std::m
   } else if (text_.substr(0, 4096).find('\0') != std::string_view::npos || text_.starts_with("PK\3\4")) {
     throw InputError(path_ + ":1: this is not a text file; unpack an archive, and save a workbook as CSV");
   } else if (const std::size_t valid = utf8_length(text_); valid < text_.size()) {
-    if (text_.starts_with(utf8_mark)) refuse_bytes(path_, text_.substr(0, valid), "UTF-8");
+    const bool damaged = text_.starts_with(utf8_mark) || (encoding.empty() && is_mostly_utf8(text_));
+    if (damaged) refuse_bytes(path_, text_.substr(0, valid), "UTF-8");
     guessed_ = encoding.empty();
     keep(to_utf8(path_, text_, guessed_ ? "windows-1252" : encoding));
     transcoded_ = true;
   }
   while (text_.starts_with(utf8_mark)) text_.remove_prefix(utf8_mark.size());
   if (text_.ends_with('\x1A')) text_.remove_suffix(1);  // the end-of-file mark of DOS
+}
+
+void TextFile::compose_accents() {
+  if (std::optional<std::string> composed = with_composed_accents(text_)) keep(std::move(*composed));
 }
 
 void TextFile::load() {

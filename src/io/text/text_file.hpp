@@ -14,6 +14,9 @@ class TextFile {
   /// `guessed` to be Windows-1252.
   explicit TextFile(std::string path, const std::string& encoding = "");
 
+  /// See `with_composed_accents`. Not for formats in fixed columns.
+  void compose_accents();
+
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] std::string_view text() const { return text_; }
   [[nodiscard]] bool transcoded() const { return transcoded_; }
