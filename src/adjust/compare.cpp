@@ -45,9 +45,10 @@ void measure_ellipses(const PointResults& points, ComparedModel& model) {
 /// The larger variance over the smaller, against F(dof, ∞) or F(∞, dof).
 void test_globally(double confidence, ComparedModel& model) {
   const double ratio = model.sigma0 * model.sigma0;
-  const double limit = chi_squared_critical(ratio >= 1 ? 1 - confidence : confidence, model.dof) / model.dof;
-  model.global_statistic = ratio >= 1 ? ratio : 1 / ratio;
-  model.global_critical = ratio >= 1 ? limit : 1 / limit;
+  const bool above = ratio > 0.9999;  // estimation gives 1, and its rounding must not choose the side
+  const double limit = chi_squared_critical(above ? 1 - confidence : confidence, model.dof) / model.dof;
+  model.global_statistic = above ? ratio : 1 / ratio;
+  model.global_critical = above ? limit : 1 / limit;
   model.global_passed = model.global_statistic <= model.global_critical;
 }
 

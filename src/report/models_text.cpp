@@ -111,8 +111,9 @@ std::string choice_text(const ModelChoice& choice) {
   TextTable candidates("llrrl", {"", "variance model", "log-likelihood", "AIC - recommended", "verdict"});
   TextTable components("lllrrlrl", {"variance model", "group", "component", "value", "sd", "unit", "z", ""});
   for (const CandidateModel& candidate : choice.candidates) {
+    const double gap = candidate.aic - best.aic;
     candidates.add({&candidate == &best ? "*" : "", candidate.name, with_decimals(candidate.log_likelihood, 2),
-                    with_decimals(candidate.aic - best.aic, 2), verdict_on(candidate)});
+                    with_decimals(std::abs(gap) < 0.005 ? 0 : gap, 2), verdict_on(candidate)});
     if (&candidate != &best && best.components.size() > most_rows / 2) continue;
     for (std::size_t i = 0; i < std::min(candidate.components.size(), most_rows); ++i) {
       const auto& [component, z, significant] = candidate.components[i];
