@@ -5,11 +5,16 @@
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 #include <tbb/task_group.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
+#include <csignal>
+#include <cstdlib>
 #include <exception>
 #include <memory>
+#include <mutex>
+#include <thread>
 
 #include "linalg/allowance.hpp"
 #include "linalg/blas_info.hpp"
@@ -32,6 +37,24 @@ tbb::task_arena& arena_for(int threads) {
   return *arena;
 }
 
+/// An idle OpenMP thread spins for milliseconds. If another program takes a core, two of ours share one and spin
+/// against each other, which makes a small job several times slower. libgomp reads its wait policy before `main`, but
+/// it also stops spinning once it has more threads than there are cores. So this gives it one more, which only sleeps.
+void curb_spinning() {
+  static std::once_flag once;
+  std::call_once(once, [] {
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);  // inherited, so that signals go to the job's own threads
+    std::thread([] {
+#pragma omp parallel num_threads(2)
+      pause();
+    }).detach();
+    pthread_sigmask(SIG_SETMASK, &before, nullptr);
+  });
+}
+
 }  // namespace
 
 void set_thread_count(int count) {
@@ -41,6 +64,7 @@ void set_thread_count(int count) {
   tbb_limit.reset();
   tbb_limit = std::make_unique<tbb::global_control>(tbb::global_control::max_allowed_parallelism, count);
   make_blas_follow_openmp();
+  if (count > 1 && count == omp_get_num_procs() && !std::getenv("OMP_WAIT_POLICY")) curb_spinning();
   omp_set_dynamic(0);
   omp_set_num_threads(count);
 }
