@@ -1,6 +1,6 @@
 #pragma once
 
-#include <compare>
+#include <utility>
 #include <vector>
 
 #include "simulate/random.hpp"
@@ -21,7 +21,8 @@ struct Layout {
     Index to;
     Index trip;  ///< consecutive lines with one number are measured together, and fall into one group
 
-    auto operator<=>(const Line&) const = default;
+    bool operator==(const Line&) const = default;
+    bool operator<(const Line& other) const { return std::pair(from, to) < std::pair(other.from, other.to); }
   };
 
   std::vector<Site> sites;
