@@ -2,7 +2,7 @@
 
 namespace trigpoint::start {
 
-Chains::Chains(std::vector<Link> links, std::span<Vec3> positions, int first_axis, int last_axis)
+Chains::Chains(Buffer<Link> links, std::span<Vec3> positions, int first_axis, int last_axis)
     : links_(std::move(links)),
       positions_(positions),
       first_axis_(first_axis),

@@ -19,7 +19,7 @@ struct Link {
 /// median of what its known neighbours say, so a blunder spreads only where nothing checks it.
 class Chains {
  public:
-  Chains(std::vector<Link> links, std::span<Vec3> positions, int first_axis, int last_axis);
+  Chains(Buffer<Link> links, std::span<Vec3> positions, int first_axis, int last_axis);
 
   /// From the points that have these coordinates. Returns how many points got them.
   Index spread();
@@ -32,7 +32,7 @@ class Chains {
   void place(Index point);
   Index drain();
 
-  std::vector<Link> links_;
+  Buffer<Link> links_;
   std::span<Vec3> positions_;
   int first_axis_;
   int last_axis_;

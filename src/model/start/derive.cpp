@@ -92,7 +92,7 @@ class EllipsoidSolver {
 
   /// A point without a height starts no chain, and takes only its height from one.
   void chain_baselines(Derivation& result) {
-    std::vector<Link> links;
+    Buffer<Link> links;
     for (const Observation& observation : network_.observations) {
       const double* value = &network_.values[observation.row];
       if (observation.type != Type::baseline) continue;
@@ -150,7 +150,7 @@ class EllipsoidSolver {
 
   /// Gives each missing coordinate that of the nearest point along the observations, or else zero.
   [[nodiscard]] std::vector<Vec3> with_neighbours_places(std::vector<Vec3> grid_positions) const {
-    std::vector<Link> links;
+    Buffer<Link> links;
     for (const Observation& observation : network_.observations) {
       for (const Index other : {observation.to, observation.third}) {
         if (other != no_index) links.push_back({observation.from, other});

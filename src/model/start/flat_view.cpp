@@ -103,8 +103,8 @@ double FlatView::trigonometric_rise(const Observation& observation, std::span<co
   return horizontal / std::tan(z) + curvature(horizontal) + marks;
 }
 
-std::vector<Link> FlatView::offsets(int axis) const {
-  std::vector<Link> links;
+Buffer<Link> FlatView::offsets(int axis) const {
+  Buffer<Link> links;
   if (grid_ != nullptr) return links;
   for (const Observation& observation : network_.observations) {
     if (observation.type == baseline) {
@@ -116,8 +116,8 @@ std::vector<Link> FlatView::offsets(int axis) const {
   return links;
 }
 
-std::vector<Link> FlatView::rises(std::span<const Vec3> positions) const {
-  std::vector<Link> links;
+Buffer<Link> FlatView::rises(std::span<const Vec3> positions) const {
+  Buffer<Link> links;
   for (const Observation& observation : network_.observations) {
     double rise = missing;
     if (observation.type == dh) {

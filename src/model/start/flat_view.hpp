@@ -16,9 +16,9 @@ class FlatView {
   [[nodiscard]] const Network& network() const { return network_; }
 
   /// Differences along east (0) or north (1); there are none on a grid.
-  [[nodiscard]] std::vector<Link> offsets(int axis) const;
+  [[nodiscard]] Buffer<Link> offsets(int axis) const;
   /// Height differences. Zenith angles without a slope distance use the horizontal `positions`.
-  [[nodiscard]] std::vector<Link> rises(std::span<const Vec3> positions) const;
+  [[nodiscard]] Buffer<Link> rises(std::span<const Vec3> positions) const;
   /// Horizontal measurements. A slope distance needs a zenith angle, a height difference or the heights in
   /// `positions`; failing these it counts as horizontal with `assume_level`, and not at all without.
   [[nodiscard]] std::vector<Shot> shots(std::span<const Vec3> positions, bool assume_level) const;

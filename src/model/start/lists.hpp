@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "linalg/buffer.hpp"
 #include "linalg/index.hpp"
 
 namespace trigpoint::start {
@@ -29,8 +30,8 @@ class Lists {
   }
 
  private:
-  std::vector<Offset> start_;
-  std::vector<Item> items_;
+  Buffer<Offset> start_;
+  Buffer<Item> items_;
 };
 
 /// The lower median, so always one of the values. Reorders them; there must be at least one.
