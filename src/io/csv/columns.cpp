@@ -102,8 +102,11 @@ bool is_listed(std::string_view list, const std::string& key) { return list.find
 
 template <class Meaning>
 std::optional<Meaning> meaning_of(std::span<const Spelling<Meaning>> spellings, const std::string& key) {
+  if (key.empty()) return std::nullopt;
+  const std::string word = " " + key + " ";
   for (const auto& spelling : spellings) {
-    if (key == folded(spelling.name) || is_listed(spelling.synonyms, key)) return spelling.meaning;
+    const bool named = key[0] == spelling.name[0] && key == folded(spelling.name);
+    if (named || spelling.synonyms.find(word) != none) return spelling.meaning;
   }
   return std::nullopt;
 }
@@ -159,6 +162,10 @@ class HeaderParser {
     if (!group_key_.empty() && !header_.has(group)) {
       header_.faults.push_back("there is no column " + quoted(group_key_) + " to group by");
     }
+    // Suggestions are slow, and most rows that are tried are no header.
+    if (header_.recognised > 0) {
+      for (const std::string_view cell : unused_) describe_unused(cell);
+    }
     return std::move(header_);
   }
 
@@ -177,12 +184,16 @@ class HeaderParser {
     if ((implied || field >= east) && !unit.empty() && place.units.empty()) {
       header_.faults.push_back(fmt::format("the unit {} of the column {} is unknown", quoted(unit), quoted(cell)));
     }
-    if (field || implied || grouping || key.empty() || is_listed(remarks, key)) return;
+    if (!field && !implied && !grouping && !key.empty() && !is_listed(remarks, key)) unused_.push_back(cell);
+  }
+
+  void describe_unused(std::string_view cell) {
     std::vector<std::string_view> names;
     for (const auto& spelling : spellings_) {
       if (spelling.name.size() > 2) names.push_back(spelling.name);
     }
-    header_.unused.push_back(fmt::format("the column {} is not used{}", quoted(cell), suggestion(name, names)));
+    header_.unused.push_back(
+        fmt::format("the column {} is not used{}", quoted(cell), suggestion(split_unit(cell).first, names)));
   }
 
   void assign(Field field, const Column& place) {
@@ -198,6 +209,7 @@ class HeaderParser {
   std::span<const Spelling<Field>> spellings_;
   std::string group_key_;
   Header header_;
+  std::vector<std::string_view> unused_;
   std::vector<std::pair<Type, Column>> typed_;
 };
 
