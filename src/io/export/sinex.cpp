@@ -5,6 +5,7 @@
 #include <functional>
 #include <set>
 
+#include "adjust/joint_covariance.hpp"
 #include "io/text_output.hpp"
 #include "trigpoint/error.hpp"
 #include "trigpoint/version.hpp"
@@ -15,7 +16,6 @@ namespace {
 /// A network has no epoch, and this is how SINEX says so.
 constexpr std::string_view no_epoch = "00:000:00000";
 constexpr std::size_t most_stations = 33333;  ///< a parameter's index has five digits
-constexpr Index most_points_unasked = 100;
 
 /// The format is ASCII in fixed columns.
 std::string ascii(std::string_view text, std::size_t width) {
@@ -170,9 +170,9 @@ void check_sinex(const Job& job) {
   if (job.network.frame == Frame::local) {
     throw InputError("SINEX holds Earth-centred coordinates, but this network is in a local frame");
   }
-  if (chosen.empty() && count_of(job.network.points) > most_points_unasked) {
+  if (chosen.empty() && count_of(job.network.points) > small_network_points) {
     throw InputError(fmt::format("SINEX of a network of over {} points needs --covariance-points to name the stations",
-                                 most_points_unasked));
+                                 small_network_points));
   }
   if (chosen.size() > most_stations) throw InputError(fmt::format("SINEX holds at most {} stations", most_stations));
 }

@@ -2,16 +2,19 @@
 
 function globalTestCard() {
   const test = statistics.global_test;
-  if (!known(test.passed)) return card("warn", "No global test", "Without redundancy, nothing checks the observations.");
+  if (!known(test.passed)) return card("warn", "No global test",
+    "Without redundancy, nothing checks the observations.");
   const [lower, upper] = [test.lower, test.upper].map((bound) => Math.sqrt(bound / test.redundancy).toFixed(3));
   const meaning = test.passed ? (estimated ? ", with the estimated weights" : "")
-    : test.vtpv > test.upper ? ": the residuals are larger than the weights allow" : ": the residuals are smaller than the weights suggest";
+    : test.vtpv > test.upper ? ": the residuals are larger than the weights allow"
+      : ": the residuals are smaller than the weights suggest";
   return card(test.passed ? "good" : "bad", `Global test ${test.passed ? "passed" : "failed"}`,
     `σ₀ = ${digits(data.sigma0)}, expected ${lower} to ${upper} at ${percent(statistics.confidence)}${meaning}`);
 }
 
 function verdictCards() {
-  const steps = counted(data.iterations, "iteration") + (estimated ? `, ${counted(data.history.length, `${data.estimator} step`)}` : "");
+  const steps = counted(data.iterations, "iteration") + (estimated
+    ? `, ${counted(data.history.length, `${data.estimator} step`)}` : "");
   if (!data.converged) return [card("bad", "Not converged: there is no result", `After ${steps}: ${data.failure}`)];
   const leftOut = data.rejected.length > 0 ? `; ${counted(data.rejected.length, "record")} left out` : "";
   const mean = statistics.mean_position_error;
@@ -21,14 +24,16 @@ function verdictCards() {
     data.dof > 0 && card(statistics.suspects > 0 ? "bad" : "good",
       statistics.suspects > 0 ? counted(statistics.suspects, "suspect observation") : "No suspect observation",
       `${TEST === "w" ? "Baarda's w" : "Pope's τ"} against a limit of ${fixed(2)(statistics.test_limit)}${leftOut}`),
-    known(mean) && card("", `${digits(1000 * mean, 3)} mm`, `mean position error, ${data.sigma_used.replace("a", "a ")}`),
+    known(mean) && card("", `${digits(1000 * mean, 3)} mm`,
+      `mean position error, ${data.sigma_used.replace("a", "a ")}`),
     !statistics.closing_checks.passed && card("bad", "Closing checks failed", "The arithmetic lost too many digits."),
   ];
 }
 
 function verdictSection(worstFirst) {
   const worst = worstFirst.slice(0, 5).filter((line) => known(line[OBSERVATION.ratio]));
-  const warnings = data.warnings.slice(0, 20).map((warning) => element("p", { className: "warn" }, `Warning: ${warning}`));
+  const warnings = data.warnings.slice(0, 20).map((warning) =>
+    element("p", { className: "warn" }, `Warning: ${warning}`));
   section("verdict", null, block("cards", verdictCards()), warnings,
     data.warnings.length > 20 && note(`The JSON output has ${counted(data.warnings.length - 20, "more warning")}.`),
     data.converged && block("columns", block("", weightsBeforeAndAfter()),
@@ -39,7 +44,8 @@ function leftOutSection() {
   if (data.rejected.length === 0) return;
   const columns = [["Type", "type"], ["From", "from"], ["To", "to"], ["Foresight", "third"], ["Group", "group"],
     ["Reason", "reason"], ["Source", "source"]].map(([title, key]) => textColumn(title, (record) => record[key]));
-  section("left-out", "Left out", table(data.rejected, columns, { searchText: (record) => Object.values(record).join(" ") }));
+  section("left-out", "Left out",
+    table(data.rejected, columns, { searchText: (record) => Object.values(record).join(" ") }));
 }
 
 function parameterTable() {
@@ -47,27 +53,34 @@ function parameterTable() {
     numberColumn("Value", (p) => p.value, (value) => digits(value, 8)),
     numberColumn("± sd", (p) => p.sd, (sd) => digits(sd, 3)), textColumn("Unit", (p) => prettyUnit(p.unit))];
   return data.parameters.length > 0 &&
-    [heading("Orientations and instrument unknowns"), table(data.parameters, columns, { pageSize: 10, searchText: (p) => p.owner })];
+    [heading("Orientations and instrument unknowns"),
+      table(data.parameters, columns, { pageSize: 10, searchText: (p) => p.owner })];
 }
 
 function runSection() {
   const facts = [
-    ["Observations (scalar)", whole(data.observations)], ["Unknowns", whole(data.unknowns)], ["Datum defect", whole(data.defect)],
-    ["Degrees of freedom", whole(data.dof)], ["vᵀPv", digits(data.vtpv, 7)], ["Restricted log-likelihood", digits(data.log_likelihood, 7)],
+    ["Observations (scalar)", whole(data.observations)], ["Unknowns", whole(data.unknowns)],
+      ["Datum defect", whole(data.defect)],
+    ["Degrees of freedom", whole(data.dof)], ["vᵀPv", digits(data.vtpv, 7)],
+      ["Restricted log-likelihood", digits(data.log_likelihood, 7)],
     ["Coordinates", data.crs ?? data.frame], ["Input", data.files.join(", ")], ["Solver", data.options.solver],
     ["Peak memory", `${whole(Math.round(data.peak_memory / 1e6))} MB`], ["Threads", whole(data.threads)],
     ["Program", `trigpoint ${data.version}`],
   ].filter(([, value]) => value);
-  section("run", "Run", block("columns", table(facts, [textColumn("Figure", (fact) => fact[0]), textColumn("Value", (fact) => fact[1])]),
-    table(data.phases, [textColumn("Phase", (phase) => phase.name), numberColumn("Seconds", (phase) => phase.seconds, fixed(3))])));
+  section("run", "Run", block("columns",
+    table(facts, [textColumn("Figure", (fact) => fact[0]), textColumn("Value", (fact) => fact[1])]),
+    table(data.phases, [textColumn("Phase", (phase) => phase.name),
+      numberColumn("Seconds", (phase) => phase.seconds, fixed(3))])));
 }
 
 function resultTables(worstFirst) {
-  const probed = data.covariance_error > 0 ? ` Variances come from random probes, to about ${percent(+data.covariance_error.toFixed(2))}.` : "";
+  const probed = data.covariance_error > 0
+    ? ` Variances come from random probes, to about ${percent(+data.covariance_error.toFixed(2))}.` : "";
   section("points", "Points", note(`Standard deviations and ellipses are 1σ, ${data.sigma_used.replace("a", "a ")}. ` +
-    `Times ${digits(statistics.ellipse_factor, 3)} gives the ${percent(statistics.confidence)} ellipse.${probed}`), pointTable());
+    `Times ${digits(statistics.ellipse_factor, 3)} gives the ${percent(statistics.confidence)} ellipse.${probed}`),
+      pointTable());
   section("observations", "Observations",
-    note("Worst first. A residual is adjusted less observed. A vector shows its worst component, and can also fail as a whole."),
+    note("Worst first. A residual is adjusted less observed. A vector shows its worst component, and “3D” where its test as a whole is worse."),
     observationTable(worstFirst, false), parameterTable());
 }
 
@@ -75,7 +88,8 @@ const worstFirst = sortedRows(lines, { numeric: true, value: (line) => line[OBSE
 verdictSection(worstFirst);
 const layout = layOut();
 const map = layout && new NetworkMap(layout);
-if (!map) section("map", "Map", note("There is no map, because the points have no positions. Give them approximate ones."));
+if (!map) section("map", "Map",
+  note("There is no map, because the points have no positions. Give them approximate ones."));
 componentSection();
 if (data.converged) residualSection();
 if (data.converged) resultTables(worstFirst);

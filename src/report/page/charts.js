@@ -1,6 +1,7 @@
 // Plots, through Chart.js.
 
-const COLOUR = { main: "#1f5fa8", pale: "#9dbbdc", grey: "#8593a1", amber: "#e39400", red: "#d02323", green: "#17714a" };
+const COLOUR = { main: "#1f5fa8", pale: "#9dbbdc", grey: "#8593a1", amber: "#e39400", red: "#d02323",
+  green: "#17714a" };
 const SERIES = ["#1f5fa8", "#e39400", "#17714a", "#d02323", "#7b3fb0", "#0f9bb0", "#8a5a2b", "#d2569b"];
 
 Chart.defaults.animation = false;
@@ -22,7 +23,7 @@ const DASHED = { borderDash: [5, 4], borderWidth: 1.5 };
 function logAxis(text) {
   function callback(value) {
     const leading = Math.round(value / 10 ** Math.floor(Math.log10(value) + 1e-9));
-    const shown = leading === 1 || (this.max / this.min < 1000 && [2, 5].includes(leading)) || this.max / this.min < 4;
+    const shown = leading === 1 || (this.max / this.min < 200 && [2, 5].includes(leading)) || this.max / this.min < 4;
     return !shown ? null : value < 1e-3 ? value.toExponential(0) : String(+value.toPrecision(3));
   }
   return axis(text, { type: "logarithmic", ticks: { callback, maxRotation: 0 } });

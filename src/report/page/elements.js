@@ -42,15 +42,24 @@ const numberColumn = (title, value, show = digits) => ({
   title, value, numeric: true, show: show === digits ? (number) => digits(number) : show,
 });
 
+/** Each text's place in an order that puts P2 before P10. Intl.Collator would take seconds on a large network. */
+function textRanks(texts) {
+  const padded = (text) => text.toLowerCase().replace(/\d+/g, (number) => number.padStart(20, "0"));
+  const distinct = Array.from(new Set(texts), (text) => ({ text, key: padded(String(text)) }));
+  distinct.sort((a, b) => (a.key < b.key ? -1 : +(a.key > b.key)));
+  const ranks = new Map(distinct.map(({ text }, rank) => [text, rank]));
+  return texts.map((text) => (known(text) ? ranks.get(text) : null));
+}
+
 /** Missing values go last either way. */
 function sortedRows(rows, column, descending) {
-  const keys = rows.map(column.value);
-  const order = Array.from(keys.keys());
-  const collator = new Intl.Collator("en", { numeric: true });
-  const compare = column.numeric ? (a, b) => keys[a] - keys[b] : (a, b) => collator.compare(keys[a], keys[b]);
-  const present = order.filter((k) => known(keys[k])).sort(descending ? (a, b) => compare(b, a) : compare);
-  return present.concat(order.filter((k) => !known(keys[k]))).map((k) => rows[k]);
+  const values = column.numeric ? rows.map(column.value) : textRanks(rows.map(column.value));
+  const keys = new Float64Array(values.map((value) =>
+    (!known(value) ? Number.MAX_VALUE : descending ? -value : value)));
+  return rows.map((row, k) => k).sort((a, b) => (keys[a] < keys[b] ? -1 : +(keys[a] > keys[b]))).map((k) => rows[k]);
 }
+
+const LONGEST_PRINTED = 1000;
 
 /** A sortable table that keeps only one page in the document. Columns without any value are left out. */
 class Table {
@@ -72,6 +81,8 @@ class Table {
     this.node = block("table", block("scroll", element("table", {}, head, this.body)),
       rows.length > pageSize && block("tools", this.back, this.next, searchText && this.search, this.status));
     this.turn(0);
+    addEventListener("beforeprint", () => this.turn(0, this.shown.length <= LONGEST_PRINTED ? LONGEST_PRINTED : 100));
+    addEventListener("afterprint", () => this.turn(0));
   }
 
   sort(k) {
@@ -89,9 +100,9 @@ class Table {
     this.turn(0);
   }
 
-  turn(first) {
+  turn(first, count = this.pageSize) {
     this.first = first;
-    const page = this.shown.slice(first, first + this.pageSize);
+    const page = this.shown.slice(first, first + count);
     const cell = (row, { numeric, value, show }) =>
       element("td", { className: numeric ? "number" : "" }, show ? show(value(row), row) : value(row));
     this.body.replaceChildren(...page.map((row) => element("tr", {}, this.columns.map((column) => cell(row, column)))));

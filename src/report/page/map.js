@@ -14,14 +14,16 @@ class NetworkMap {
   }
 
   tools() {
-    const search = element("input", { id: "map-search", type: "search", placeholder: "Find a point", ariaLabel: "Find a point" });
+    const search = element("input",
+      { id: "map-search", type: "search", placeholder: "Find a point", ariaLabel: "Find a point" });
     search.onchange = () => this.find(search.value.trim());
     search.onkeydown = (event) => { if (event.key === "Enter") search.onchange(); };
     const kinds = [["ellipse_major", "Error ellipses"], ["sd_height", "Height intervals"]]
       .filter(([field]) => points.some((point) => point[POINT[field]] > 0));
     this.errorKind = element("select", { ariaLabel: "Errors to draw", onchange: () => this.draw() },
       [...kinds, ["", "No errors"]].map(([value, title]) => element("option", { value }, title)));
-    this.errorSize = element("input", { type: "range", min: -2, max: 2, step: 0.25, value: 0, oninput: () => this.preview() });
+    this.errorSize = element("input",
+      { type: "range", min: -2, max: 2, step: 0.25, value: 0, oninput: () => this.preview() });
     const button = (id, title, onclick) => element("button", { id, onclick }, title);
     return block("tools", search, button("zoom-in", "Zoom in", () => this.zoom(2)),
       button("zoom-out", "Zoom out", () => this.zoom(0.5)), button("zoom-fit", "Whole network", () => this.fit()),
@@ -30,14 +32,16 @@ class NetworkMap {
 
   legend() {
     const swatch = ({ label, colour, dash }) =>
-      element("span", {}, element("i", { style: `color: ${colour}; border-top-style: ${dash ? "dashed" : "solid"}` }), label);
+      element("span", {}, element("i", { style: `color: ${colour}; border-top-style: ${dash ? "dashed" : "solid"}` }),
+        label);
     return block("legend", points.some((point) => point[POINT.fix]) && element("span", {}, "▲ fixed, △ partly fixed"),
       LINE_STYLES.filter((style, k) => this.segments[k].length > 0).map(swatch));
   }
 
   caveat() {
     if (!this.layout.groundScale) return note("The points have no positions, so this is a diagram of their connections.");
-    const unplaced = this.layout.unplaced > 0 ? `Not drawn, for lack of a position: ${counted(this.layout.unplaced, "point")}.` : "";
+    const unplaced = this.layout.unplaced > 0
+      ? `Not drawn, for lack of a position: ${counted(this.layout.unplaced, "point")}.` : "";
     return note((data.converged ? "" : "Points are drawn at their starting coordinates. ") + unplaced);
   }
 
@@ -67,10 +71,12 @@ class NetworkMap {
   }
 
   fit() {
-    const range = (values) => [values.reduce((a, b) => (b < a ? b : a), Infinity), values.reduce((a, b) => (b > a ? b : a), -Infinity)];
+    const range = (values) => [values.reduce((a, b) => (b < a ? b : a), Infinity),
+      values.reduce((a, b) => (b > a ? b : a), -Infinity)];
     const [[west, east], [south, north]] = [range(this.layout.x), range(this.layout.y)];
     const margin = points.length < 100 ? 130 : 50;
-    const scale = Math.min(Math.max(this.canvas.clientWidth - margin, 50) / (east - west), (this.canvas.clientHeight - margin) / (north - south));
+    const scale = Math.min(Math.max(this.canvas.clientWidth - margin, 50) / (east - west),
+      (this.canvas.clientHeight - margin) / (north - south));
     this.wholeScale = Number.isFinite(scale) ? scale : 1;
     this.view = { x: (west + east) / 2, y: (south + north) / 2, scale: this.wholeScale };
     this.draw();
@@ -78,7 +84,8 @@ class NetworkMap {
 
   /** Keeps the place under the pixel where it is. */
   zoom(factor, pixelX = this.canvas.clientWidth / 2, pixelY = this.canvas.clientHeight / 2) {
-    const scale = Math.max(this.wholeScale / 4, Math.min(this.view.scale * factor, Math.max(1000, 8 * this.wholeScale)));
+    const scale = Math.max(this.wholeScale / 4,
+      Math.min(this.view.scale * factor, Math.max(1000, 8 * this.wholeScale)));
     const change = 1 / this.view.scale - 1 / scale;
     this.preview({ x: this.view.x + (pixelX - this.canvas.clientWidth / 2) * change,
       y: this.view.y - (pixelY - this.canvas.clientHeight / 2) * change, scale });
@@ -131,7 +138,8 @@ class NetworkMap {
     this.chosen = index;
     const figures = [...coordinateColumns(), ...precisionColumns()].filter(({ value }) => known(value(points[index])))
       .map(({ title, value, show }) => ` · ${title} ${show(value(points[index]))}`);
-    this.info.replaceChildren(element("strong", {}, pointId(index)), ` ${points[index][POINT.status].replace("_", " ")}`, ...figures);
+    this.info.replaceChildren(element("strong", {}, pointId(index)),
+      ` ${points[index][POINT.status].replace("_", " ")}`, ...figures);
     this.draw();
   }
 
@@ -139,20 +147,22 @@ class NetworkMap {
   find(wanted) {
     if (!wanted) return;
     const lower = wanted.toLowerCase();
-    for (const matches of [(id) => id === wanted, (id) => id.toLowerCase() === lower, (id) => id.toLowerCase().includes(lower)]) {
+    for (const matches of [(id) => id === wanted, (id) => id.toLowerCase() === lower, (id) =>
+      id.toLowerCase().includes(lower)]) {
       const index = points.findIndex((point) => matches(point[POINT.id]));
       if (index >= 0) return this.centre(index);
     }
     this.info.replaceChildren(marked(`No point is named “${wanted}”.`, "bad"));
   }
 
-  /** Zooms in until about 40 points are in view. */
+  /** Zooms in until the 15 nearest points are in view. */
   centre(index) {
     const { x, y } = this.layout;
     if (known(x[index])) {
       const gaps = x.map((east, k) => Math.hypot(east - x[index], y[k] - y[index])).filter((gap) => gap > 0).sort();
       const reach = gaps[Math.min(15, gaps.length - 1)];
-      this.view = { x: x[index], y: y[index], scale: Math.max(this.wholeScale, this.canvas.clientHeight / 2 / reach || 0) };
+      this.view = { x: x[index], y: y[index],
+        scale: Math.max(this.wholeScale, this.canvas.clientHeight / 2 / reach || 0) };
     }
     this.choose(index);
   }

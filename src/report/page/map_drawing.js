@@ -6,7 +6,8 @@ const LINE_STYLES = [
   { label: `|${TEST}| below ${NOTICEABLE}`, colour: "#93a9bf", width: 1 },
   { label: `|${TEST}| above ${NOTICEABLE}`, colour: COLOUR.amber, width: 1.6, onTop: true },
   { label: "rejected", colour: "#7b3fb0", width: 2.5, dash: [5, 3], always: true, onTop: true },
-  { label: `fails its test (limit ${fixed(2)(statistics.test_limit)})`, colour: COLOUR.red, width: 3, always: true, onTop: true },
+  { label: `fails its test (limit ${fixed(2)(statistics.test_limit)})`, colour: COLOUR.red, width: 3, always: true,
+    onTop: true },
 ];
 const ELLIPSE_COLOUR = "#0b7d5e";
 const MOST_ELLIPSES = 2500;
@@ -16,7 +17,8 @@ const MOST_LINES = 40000;
 function segmentsByStyle() {
   const segments = LINE_STYLES.map(() => []);
   for (const line of lines) {
-    const [ratio, from, to, third] = [line[OBSERVATION.ratio], line[OBSERVATION.from], line[OBSERVATION.to], line[OBSERVATION.third]];
+    const [ratio, from, to, third] =
+      [line[OBSERVATION.ratio], line[OBSERVATION.from], line[OBSERVATION.to], line[OBSERVATION.third]];
     const style = line[OBSERVATION.rejected] ? 3 : !known(ratio) ? 0 : ratio > 1 ? 4
       : Math.abs(line[OBSERVATION.statistic]) > NOTICEABLE ? 2 : 1;
     segments[style].push(from, to < 0 ? from : to);
@@ -88,12 +90,15 @@ class MapDrawing {
   /** Confidence ellipses, or bars for the height's interval. Returns pixels per metre of error, or 0 if none show. */
   errors(ofHeight, enlargement) {
     const { context, x, y } = this;
-    const [field, factor] = ofHeight ? [POINT.sd_height, statistics.interval_factor] : [POINT.ellipse_major, statistics.ellipse_factor];
+    const [field, factor] = ofHeight ? [POINT.sd_height, statistics.interval_factor]
+      : [POINT.ellipse_major, statistics.ellipse_factor];
     const shown = this.visible.filter((k) => points[k][field] > 0);
     if (shown.length === 0 || shown.length > MOST_ELLIPSES) return 0;
     const sizes = Float64Array.from(shown, (k) => points[k][field]).sort();
-    const scale = (enlargement * Math.min(0.3 * this.spacing * (shown.length < 30 ? 1.6 : 1), 45)) / sizes[Math.floor(0.8 * sizes.length)];
-    Object.assign(context, { strokeStyle: ELLIPSE_COLOUR, fillStyle: `${ELLIPSE_COLOUR}22`, lineWidth: ofHeight ? 2.5 : 1 });
+    const scale = (enlargement * Math.min(0.3 * this.spacing * (shown.length < 30 ? 1.6 : 1),
+      45)) / sizes[Math.floor(0.8 * sizes.length)];
+    Object.assign(context, { strokeStyle: ELLIPSE_COLOUR, fillStyle: `${ELLIPSE_COLOUR}22`, lineWidth: ofHeight ? 2.5
+      : 1 });
     for (const k of shown) {
       const size = scale * points[k][field];
       context.beginPath();
@@ -118,7 +123,8 @@ class MapDrawing {
     for (const k of this.visible) {
       const pixel = Math.floor(y[k] + 20) * Math.ceil(this.width + 41) + Math.floor(x[k] + 20);
       if (taken[pixel]++ > 0) continue;
-      context[points[k][POINT.status] === "left_out" ? "strokeRect" : "fillRect"](x[k] - size / 2, y[k] - size / 2, size, size);
+      context[points[k][POINT.status] === "left_out" ? "strokeRect" : "fillRect"](x[k] - size / 2, y[k] - size / 2,
+        size, size);
     }
     for (const k of this.visible.filter((index) => points[index][POINT.fix]).slice(0, MOST_ELLIPSES)) {
       context.beginPath();
@@ -136,12 +142,15 @@ class MapDrawing {
     this.context.fillText(words, x, y);
   }
 
-  /** Names that would cover another are left out. */
+  /** Names in a crowd of points, or that would cover another, are left out. */
   names() {
     const boxes = [];
     for (const k of this.visible.length > 250 ? [] : this.visible) {
+      if (this.visible.filter((n) =>
+        Math.hypot(this.x[n] - this.x[k], this.y[n] - this.y[k]) < 20).length > 4) continue;
       const [left, top, width] = [this.x[k] + 7, this.y[k] - 7, this.context.measureText(pointId(k)).width];
-      if (boxes.some((box) => Math.abs(box.top - top) < 13 && left < box.left + box.width && box.left < left + width)) continue;
+      if (boxes.some((box) => Math.abs(box.top - top) < 13 && left < box.left + box.width &&
+        box.left < left + width)) continue;
       boxes.push({ left, top, width });
       this.text(pointId(k), left, top);
     }
@@ -157,10 +166,12 @@ class MapDrawing {
 
   scaleBar(row, pixelsPerMetre, colour, caption) {
     const metres = roundDown(110 / pixelsPerMetre);
-    const length = metres >= 1000 ? `${metres / 1000} km` : metres >= 1 ? `${metres} m` : `${+(1000 * metres).toPrecision(1)} mm`;
+    const length = metres >= 1000 ? `${metres / 1000} km` : metres >= 1 ? `${metres} m`
+      : `${+(1000 * metres).toPrecision(1)} mm`;
     const y = this.height - 14 - 20 * row;
     this.context.fillStyle = "#fbfcfde0";
-    this.context.fillRect(6, y - 11, metres * pixelsPerMetre + 20 + this.context.measureText(length + caption).width, 20);
+    this.context.fillRect(6, y - 11, metres * pixelsPerMetre + 20 + this.context.measureText(length + caption).width,
+      20);
     this.text(length + caption, 20 + metres * pixelsPerMetre, y + 4, colour);
     this.context.fillRect(14, y - 1, metres * pixelsPerMetre, 3);
   }
@@ -171,6 +182,7 @@ class MapDrawing {
     if (groundScale) this.text("↑ N", this.width - 36, 22);
     const caption = ` in the ${percent(statistics.confidence)} ${ofHeight ? "intervals of height" : "ellipses"}`;
     if (errorScale > 0) this.scaleBar(groundScale ? 1 : 0, errorScale, ELLIPSE_COLOUR, caption);
-    if (this.visible.length > MOST_ELLIPSES) this.text("Zoom in for ellipses, names and all observations", 14, 22, "#5b6b7b");
+    if (this.visible.length > MOST_ELLIPSES) this.text("Zoom in for ellipses, names and all observations", 14, 22,
+      "#5b6b7b");
   }
 }

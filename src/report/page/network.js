@@ -53,7 +53,8 @@ function layOut() {
   const placed = points.filter(hasPlace);
   const spread = placed.some(([x, y]) => x !== placed[0][0] || y !== placed[0][1]);
   if (!spread && points.length > 300) return null;
-  const { place, groundScale } = data.frame === "local" ? { place: (point) => point, groundScale: () => 1 } : mercator(placed);
+  const { place, groundScale } = data.frame === "local" ? { place: (point) => point, groundScale: () => 1 }
+    : mercator(placed);
   const places = spread ? points.map((point) => (hasPlace(point) ? place(point) : [NaN, NaN])) : schematic();
   return {
     x: Float64Array.from(places, (at) => at[0]), y: Float64Array.from(places, (at) => at[1]),
@@ -73,7 +74,8 @@ function coordinateColumns() {
 function precisionColumns() {
   const inMillimetres = (title, field) => numberColumn(`${title} (mm)`, (point) => millimetres(point, field), fixed(2));
   return [
-    ...("x" in POINT ? ["x", "y", "z"] : ["east", "north", "height"]).map((name) => inMillimetres(`σ ${name}`, `sd_${name}`)),
+    ...("x" in POINT ? ["x", "y", "z"] : ["east", "north", "height"]).map((name) =>
+      inMillimetres(`σ ${name}`, `sd_${name}`)),
     inMillimetres("Ellipse a", "ellipse_major"),
     inMillimetres("Ellipse b", "ellipse_minor"),
     numberColumn(`Azimuth (${data.angle_unit})`,
@@ -95,11 +97,16 @@ function observationTable(rows, brief) {
   const field = (name) => (line) => line[OBSERVATION[name]];
   const end = (title, name) => textColumn(title, (line) => pointId(line[OBSERVATION[name]]), pointLink);
   const small = (title, name) =>
-    numberColumn(title, field(name), (value, line) => (known(value) ? `${value.toFixed(2)} ${typeOf(line).small}` : ""));
+    numberColumn(title, field(name), (value, line) =>
+      (known(value) ? `${value.toFixed(2)} ${typeOf(line).small}` : ""));
   const source = (line) => line[OBSERVATION.file] < 0 ? null
     : `${data.files[line[OBSERVATION.file]].split("/").pop()}:${line[OBSERVATION.line]}`;
-  const verdict = (ratio, line) => line[OBSERVATION.rejected] ? marked("rejected", "warn")
-    : known(ratio) ? marked(percent(+ratio.toFixed(2)), ratio > 1 ? "bad" : "") : "unchecked";
+  const verdict = (ratio, line) => {
+    if (line[OBSERVATION.rejected]) return marked("rejected", "warn");
+    if (!known(ratio)) return "unchecked";
+    const asWhole = ratio > Math.abs(line[OBSERVATION.statistic]) / statistics.test_limit + 0.01;
+    return marked((asWhole ? "3D: " : "") + percent(+ratio.toFixed(2)), ratio > 1 ? "bad" : "");
+  };
   const columns = [
     textColumn("Type", (line) => `${typeOf(line).name} ${line[OBSERVATION.axis]}`),
     end("From", "from"), end("To", "to"), end("Foresight", "third"),

@@ -20,12 +20,14 @@ function weightsBeforeAndAfter() {
     numberColumn("σ before", (c) => c.start, (value, c) => asDeviation(c, value)),
     numberColumn("σ after", (c) => c.value, (value, c) => asDeviation(c, value)),
     numberColumn("Weight", change, (ratio) => (known(ratio) ? `× ${digits(ratio, 3)}` : "")),
-    textColumn("Note", (c) => (c.status === "estimated" ? "" : c.status.replace("_", " ")), (text) => marked(text, "warn")),
+    textColumn("Note", (c) => (c.status === "estimated" ? "" : c.status.replace("_", " ")), (text) =>
+      marked(text, "warn")),
   ], { pageSize: 6 })];
 }
 
 function groupTable(brief) {
-  const fit = (passed, group) => outcome(passed, "passed", group.vtpv > group.upper ? "residuals too large" : "residuals too small");
+  const fit = (passed, group) =>
+    outcome(passed, "passed", group.vtpv > group.upper ? "residuals too large" : "residuals too small");
   const typical = new Map(data.plots.map((plots) => [plots.group, plots]));
   return table(statistics.groups.filter((group) => group.observations > 0), [
     textColumn("Group", (group) => group.group),
@@ -36,13 +38,15 @@ function groupTable(brief) {
     numberColumn("σ₀", (group) => (known(group.factor) ? Math.sqrt(group.factor) : null), fixed(3)),
     textColumn("χ² test", (group) => group.passed, fit),
     !brief && numberColumn("Young's M", (group) => group.randomness_statistic, fixed(3)),
-    !brief && textColumn("Order of residuals", (group) => group.randomness_passed, (passed) => outcome(passed, "random", "not random")),
+    !brief && textColumn("Order of residuals", (group) => group.randomness_passed, (passed) =>
+      outcome(passed, "random", "not random")),
   ].filter(Boolean), { pageSize: brief ? 6 : 25, searchText: (group) => group.group });
 }
 
 function componentIntervals() {
   const shown = data.components.filter((c) => known(c.sd) && c.start > 0).slice(0, MOST_PLOTTED);
-  const items = shown.map((c) => ({ label: componentName(c), value: c.value / c.start, lower: c.lower / c.start, upper: c.upper / c.start }));
+  const items = shown.map((c) =>
+    ({ label: componentName(c), value: c.value / c.start, lower: c.lower / c.start, upper: c.upper / c.start }));
   const title = "Estimate ÷ starting value";
   return items.length > 0 && intervalPlot(`Estimates with their ${percent(statistics.confidence)} intervals` +
     (shown.length === MOST_PLOTTED ? `, the first ${MOST_PLOTTED}` : "") + ". The dashed line is the start.",
@@ -53,17 +57,21 @@ function convergencePlots() {
   if (data.history.length === 0) return [];
   const steps = axis("Step", { ticks: { precision: 0 } });
   const moving = data.components.map((c, k) => ({ ...c, k })).filter((c) => c.status !== "held" && c.start > 0);
-  const paths = moving.slice(0, MOST_PLOTTED).map((c, n) => curve(moving.length <= SERIES.length ? componentName(c) : "",
-    SERIES[n % SERIES.length], [[0, 1], ...data.history.map((step, s) => [s + 1, step.values[c.k] / c.start])], { pointRadius: 2 }));
+  const paths = moving.slice(0, MOST_PLOTTED).map((c, n) =>
+    curve(moving.length <= SERIES.length ? componentName(c) : "",
+    SERIES[n % SERIES.length], [[0, 1], ...data.history.map((step, s) => [s + 1, step.values[c.k] / c.start])],
+      { pointRadius: 2 }));
   const scale = paths.every((path) => path.data.every(({ y }) => y > 0)) ? logAxis : axis;
   const changes = data.history.map((step, s) => [s + 1, step.change]).filter(([, change]) => change > 0);
   return [plot("The components step by step.", paths, steps, scale("Value ÷ starting value")),
-    plot("Convergence: the largest relative change in each step.", [curve("", COLOUR.main, changes, { pointRadius: 3 })],
+    plot("Convergence: the largest relative change in each step.",
+      [curve("", COLOUR.main, changes, { pointRadius: 3 })],
       { ...steps }, logAxis("Change"))];
 }
 
 function strongCorrelations() {
-  const found = data.component_correlation.flatMap((row, i) => row.slice(0, i).flatMap((value, j) => Math.abs(value) > 0.5
+  const found = data.component_correlation.flatMap((row, i) =>
+    row.slice(0, i).flatMap((value, j) => Math.abs(value) > 0.5
     ? [`${componentName(data.components[j])} and ${componentName(data.components[i])} (${value.toFixed(2)})`] : []));
   return found.length > 0 && note(`Strongly correlated, so hard to tell apart: ${found.slice(0, 10).join("; ")}.`);
 }
@@ -86,8 +94,10 @@ function histogram({ counts, bin_start: start, bin_width: width, count }) {
   const normal = Array.from({ length: 81 }, (unused, k) => start * (1 - k / 40))
     .map((x) => [x, (count * width * Math.exp((-x * x) / 2)) / Math.sqrt(2 * Math.PI)]);
   return plot(`Histogram of ${TEST}. The end bins hold all beyond them.`,
-    [curve("normal", COLOUR.amber, normal), curve("observed", COLOUR.pale, outline, { fill: "origin", borderColor: COLOUR.main, borderWidth: 0.5 })],
-    axis(TEST, { min: start, max: -start, ticks: { stepSize: 1, maxRotation: 0 } }), axis("Count", { min: 0, ticks: { precision: 0 } }));
+    [curve("normal", COLOUR.amber, normal),
+      curve("observed", COLOUR.pale, outline, { fill: "origin", borderColor: COLOUR.main, borderWidth: 0.5 })],
+    axis(TEST, { min: start, max: -start, ticks: { stepSize: 1, maxRotation: 0 } }),
+      axis("Count", { min: 0, ticks: { precision: 0 } }));
 }
 
 function quantilePlot({ quantiles }) {
@@ -107,11 +117,13 @@ function modelPlot({ group, unit, by_length: byLength, classes, curve: model, si
     curve(estimated ? "fitted model" : "model", COLOUR.amber, along(model, (row) => row[1]))];
   const terms = data.components.filter((c) => c.group === group);
   if (estimated && terms.length === 1 && terms[0].kind === "factor") {
-    sets.push(curve("before", COLOUR.grey, along(model, (row) => row[1] * Math.sqrt(terms[0].start / terms[0].value)), DASHED));
+    sets.push(curve("before", COLOUR.grey, along(model, (row) => row[1] * Math.sqrt(terms[0].start / terms[0].value)),
+      DASHED));
   }
   sets.push(dots("", "#9dbbdc99", along(singles, (row) => row[1]), singles.length < 40 ? 3 : 1.5));
   return plot("The model's σ against the σ that residuals show in classes, ± 1 sd. Pale dots are single |v|/√r.", sets,
-    lengthAxis(byLength ? `Length of line (${perUnit > 1 ? "km" : "m"})` : "Order of observation"), axis(`σ (${unit})`, { min: 0 }));
+    lengthAxis(byLength ? `Length of line (${perUnit > 1 ? "km" : "m"})` : "Order of observation"),
+      axis(`σ (${unit})`, { min: 0 }));
 }
 
 function residualSection() {
@@ -124,5 +136,6 @@ function residualSection() {
     for (const canvas of holder.querySelectorAll("canvas")) Chart.getChart(canvas).destroy();
     holder.replaceChildren(plotsOf(data.plots[chooser.selectedIndex]));
   };
-  section("residuals", "Residuals", groupTable(false), !all && element("label", { className: "tools" }, "Plot the group", chooser), holder);
+  section("residuals", "Residuals", groupTable(false), !all &&
+    element("label", { className: "tools" }, "Plot the group", chooser), holder);
 }
