@@ -41,7 +41,9 @@ void factorisation(State& state, Workload& workload) {
 void inversion(State& state, Workload& workload) {
   const auto cholesky = workload.factorised();
   std::vector<double> inverse(workload.normal().size());
-  workload.measure(state, [&] { benchmark::DoNotOptimize(cholesky->selected_inverse(inverse)); });
+  const auto work = [&] { benchmark::DoNotOptimize(cholesky->selected_inverse(inverse)); };
+  work();  // as for F, the first run pays for the page faults
+  workload.measure(state, work);
 }
 
 void inversion_by_mumps(State& state, Workload& workload) {
