@@ -165,7 +165,10 @@ TEST(Hdf5, ADamagedByteIsRefusedOrHarmless) {
   const std::string whole = read_file(scratch.path("a.h5"));
   const std::string expected = json_text(run);
   int refused = 0;
-  for (std::size_t place = 11; place < whole.size(); place += whole.size() / 97) {
+  const std::size_t heap = whole.find("GCOL");  // the one structure without a checksum
+  std::vector<std::size_t> places{heap + 24, heap + 28, heap + 32};
+  for (std::size_t place = 11; place < whole.size(); place += whole.size() / 97) places.push_back(place);
+  for (const std::size_t place : places) {
     std::string damaged = whole;
     damaged[place] = static_cast<char>(damaged[place] ^ 0x10);
     try {

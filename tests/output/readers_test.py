@@ -19,9 +19,9 @@ class Readers(Workspace):
         result = self.adjust("-o", "result.h5")
         self.assertIn("write HDF5", [phase["name"] for phase in result["phases"]])
         with h5py.File(self.folder / "result.h5") as file:
-            self.assertEqual((file.attrs["format"], file.attrs["format_version"]), ("trigpoint result", 1))
+            self.assertEqual((file.attrs["format"], file.attrs["format_version"]), (b"trigpoint result", 1))
             self.assertEqual(file["results"].attrs["vtpv"], result["vtpv"])
-            self.assertEqual(file["options"].attrs["vce"], "reml")
+            self.assertEqual(file["options"].attrs["vce"], b"reml")
             self.assertEqual(list(file["network/points/id"].asstr()), [point["id"] for point in result["points"]])
             position = file["results/points/position"]
             self.assertEqual((position.attrs["units"], position.chunks), ("m", (25, 3)))

@@ -85,16 +85,23 @@ Handle stored_type(const Column& column, std::size_t text_size) {
   return type;
 }
 
-void put_attribute(const Sink& sink, hid_t owner, const Column& column) {
-  const Handle type = stored_type(column, 0);
+void put_scalar(const Sink& sink, hid_t owner, const char* name, const Handle& type, const void* value) {
   const Handle space(H5Screate(H5S_SCALAR));
-  const Handle attribute(sink.checked(H5Acreate2(owner, column.name, type.id(), space.id(), H5P_DEFAULT, H5P_DEFAULT)));
-  const char* text = column.scalar == Scalar::text ? text_of(column, 0).c_str() : nullptr;
-  sink.checked(H5Awrite(attribute.id(), type.id(), text != nullptr ? static_cast<const void*>(&text) : column.first));
+  const Handle attribute(sink.checked(H5Acreate2(owner, name, type.id(), space.id(), H5P_DEFAULT, H5P_DEFAULT)));
+  sink.checked(H5Awrite(attribute.id(), type.id(), value));
 }
 
-void put_text(const Sink& sink, hid_t owner, const char* name, const std::string& text) {
-  put_attribute(sink, owner, column_of(name, &text));
+/// Texts have a fixed length, which keeps them under HDF5's checksums. Those of variable length lie in a heap that has
+/// none, and whose damage can crash the library.
+void put_attribute(const Sink& sink, hid_t owner, const Column& column) {
+  if (column.scalar != Scalar::text) return put_scalar(sink, owner, column.name, stored_type(column, 0), column.first);
+  const std::string& text = text_of(column, 0);
+  put_scalar(sink, owner, column.name, text_type(std::max<std::size_t>(text.size(), 1)), text.c_str());
+}
+
+/// Units are never read back, so they can have the variable length that h5py turns into a `str`.
+void put_units(const Sink& sink, hid_t owner, const std::string& name, const char* units) {
+  if (units != nullptr) put_scalar(sink, owner, name.c_str(), text_type(0), static_cast<const void*>(&units));
 }
 
 template <std::size_t size>
@@ -146,7 +153,7 @@ class DatasetWriter {
 
   void finish() {
     if (row_size_ == 0) write_ragged_texts();
-    if (column_.units != nullptr) put_text(sink_, dataset_.id(), "units", column_.units);
+    put_units(sink_, dataset_.id(), "units", column_.units);
     put_attribute(sink_, dataset_.id(), column_of("checksum", &sum_));
     sink_.checked(H5Dclose(dataset_.release()));
   }
@@ -217,10 +224,10 @@ void Output::write_attribute(const Column& column) const {
     put_attribute(*sink_, group_.id(), column);
   } else {
     const auto value = *static_cast<const std::uint8_t*>(column.first);
-    put_text(*sink_, group_.id(), column.name, std::string(column.names[value]));
+    const std::string name(column.names[value]);
+    put_attribute(*sink_, group_.id(), column_of(column.name, &name));
   }
-  if (column.units != nullptr)
-    put_text(*sink_, group_.id(), (column.name + std::string("_units")).c_str(), column.units);
+  put_units(*sink_, group_.id(), column.name + std::string("_units"), column.units);
 }
 
 // All columns advance together, so that a table's records are fetched from memory once.
