@@ -83,7 +83,7 @@ class AdjustCommand {
       outlook = std::filesystem::exists(checkpoint_, ignored) ? "; --resume continues from " + checkpoint_
                                                               : " before the first checkpoint";
     }
-    Console().warn("stopped by " + cause + outlook);
+    Console::announce("stopped by " + cause + outlook);
   }
 
   [[nodiscard]] ExitCode run_job(Ranks& ranks) const {
@@ -145,7 +145,7 @@ class AdjustCommand {
     }
     if (earlier) {
       control.resume = &*earlier;
-      console.step(fmt::format("resuming from {} after step {}", checkpoint_, earlier->iterations), 0);
+      console.note(fmt::format("resuming from {} after step {}", checkpoint_, earlier->iterations));
     }
     if (ranks.leads()) {
       checkpoint.prepare_to_write();

@@ -1,0 +1,10 @@
+set(mpirun "")
+if(TARGET trigpoint_mpi)
+  find_program(OPEN_MPI_RUN NAMES mpirun.openmpi orterun)
+  if(OPEN_MPI_RUN)
+    set(mpirun ${OPEN_MPI_RUN})
+  endif()
+endif()
+target_compile_definitions(cluster_tests PRIVATE MPIRUN="${mpirun}")
+# Ranks spin while they wait for each other, which is slow beside other tests. Open MPI does not free all it allocates.
+set_tests_properties(cluster PROPERTIES RUN_SERIAL ON ENVIRONMENT_MODIFICATION "ASAN_OPTIONS=string_append::detect_leaks=0")
