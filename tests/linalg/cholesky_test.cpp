@@ -262,6 +262,15 @@ TEST_F(SparseCholesky, TraversalsKeepOrderOnDeepTrees) {
   }
 }
 
+TEST(Workspace, LendsAgainAfterATrim) {
+  constexpr Offset count = Offset{1} << 25;
+  sparse::Workspace workspace(count);
+  workspace.borrow(count)[0] = 1;
+  workspace.trim();
+  const auto first = workspace.borrow(10000);
+  EXPECT_EQ(workspace.borrow(10000).get(), first.get() + 10000);
+}
+
 TEST(Workspace, ReusesAndJoinsWhatIsGivenBack) {
   sparse::Workspace workspace(30000);
   std::array loans{workspace.borrow(10000), workspace.borrow(10000), workspace.borrow(10000)};

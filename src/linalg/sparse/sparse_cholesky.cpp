@@ -89,6 +89,7 @@ class SparseCholesky final : public Cholesky {
 
   bool selected_inverse(std::span<double> values) override {
     run_tasks([&] { invert(factor_, values); }, size_.entries > small_factor);
+    factor_.workspace.trim();  // a job needs most memory next, for its results
     return true;
   }
 

@@ -31,6 +31,13 @@ Workspace::Loan Workspace::borrow(Offset count) {
   return {chunks_[chunk].data() + position, {this, count}};
 }
 
+void Workspace::trim() {
+  constexpr Offset worth_paging_in_again = Offset{1} << 25;  // 256 MB
+  if (expected_ < worth_paging_in_again) return;
+  gaps_.clear();
+  chunks_.clear();
+}
+
 void Workspace::release(const double* numbers, Offset count) {
   const std::lock_guard lock(mutex_);
   Index chunk = 0;

@@ -26,6 +26,9 @@ class Workspace {
 
   Loan borrow(Offset count);
 
+  /// Returns its memory to the system if there is much of it. Nothing may be on loan.
+  void trim();
+
  private:
   using Place = std::pair<Index, Offset>;  ///< a chunk, and a position in it
 
