@@ -35,6 +35,8 @@ add_library(trigpoint::trigpoint ALIAS trigpoint_library)
 # The public structs may gain members from one minor version to the next.
 set_target_properties(trigpoint_library PROPERTIES OUTPUT_NAME trigpoint EXPORT_NAME trigpoint
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+set_property(TARGET trigpoint_library PROPERTY LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/api/exports.map)
+target_link_options(trigpoint_library PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/api/exports.map)
 target_compile_features(trigpoint_library PUBLIC cxx_std_20)
 target_include_directories(trigpoint_library PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

@@ -26,8 +26,7 @@ endif()
 file(GLOB sources CONFIGURE_DEPENDS linalg/mpi/plugin/*.cpp)
 add_library(trigpoint_mpi MODULE ${sources})
 set_target_properties(trigpoint_mpi PROPERTIES
-  PREFIX "" OUTPUT_NAME ${plugin_name} LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} CXX_VISIBILITY_PRESET hidden
-  INSTALL_RPATH_USE_LINK_PATH ON)
+  PREFIX "" OUTPUT_NAME ${plugin_name} LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} CXX_VISIBILITY_PRESET hidden)
 target_compile_definitions(trigpoint_mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 target_include_directories(trigpoint_mpi SYSTEM PRIVATE ${MUMPS_INCLUDE_DIR})
 target_link_libraries(trigpoint_mpi PRIVATE trigpoint_internal MPI::MPI_C ${MUMPS_LIBRARY})

@@ -1,7 +1,6 @@
 # What `cmake --install` installs, and the Debian package that `cpack` makes of it.
 include(CMakePackageConfigHelpers)
 
-set_target_properties(trigpoint_command trigpoint_library PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS trigpoint_command)
 install(TARGETS trigpoint_library EXPORT trigpoint)
 install(DIRECTORY include/trigpoint TYPE INCLUDE)
@@ -45,7 +44,6 @@ library with its CMake package, the manual and the example data sets.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 # dpkg-shlibdeps sees neither PROJ, which is loaded on demand, nor which build of OpenBLAS is wanted.
 file(REAL_PATH ${PROJ_LIBRARY} proj_file)
 string(REGEX REPLACE ".*\\.so\\.([0-9]+).*" "libproj\\1" proj_package ${proj_file})
