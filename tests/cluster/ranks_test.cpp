@@ -124,6 +124,18 @@ TEST_F(RanksTest, EveryEstimatorWorksOnOneRankWithoutMpirun) {
   }
 }
 
+TEST_F(RanksTest, OneTaskOfAPlainSrunIsOneRank) {
+  write_job(simulate({.points = 16}).network);
+  const Words task{"env",
+                   "SLURM_NODELIST=localhost",
+                   "SLURM_JOBID=1",
+                   "SLURM_STEP_ID=0",
+                   "SLURM_STEPID=0",
+                   "SLURM_PROCID=0",
+                   "SLURM_STEP_NUM_TASKS=1"};
+  EXPECT_EQ(results_of(task + adjust_job(mumps))["ranks"], 1);
+}
+
 TEST_F(RanksTest, SnoopingFindsTheSameBlunder) {
   Network network = simulate({.kind = SurveyKind::levelling, .points = 49, .spread = 1}).network;
   network.values[100] += 0.1;

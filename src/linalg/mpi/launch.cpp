@@ -6,7 +6,6 @@
 #include <array>
 #include <cstdlib>
 #include <filesystem>
-#include <optional>
 
 #include "trigpoint/error.hpp"
 
@@ -15,22 +14,10 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::optional<Launch> announced_launch() {
-  // Open MPI, MPICH and srun. A batch script itself has SLURM_NTASKS, but no count of a step's tasks.
-  constexpr std::array<std::array<const char*, 2>, 3> variables{{{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
-                                                                 {"PMI_RANK", "PMI_SIZE"},
-                                                                 {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"}}};
-  for (const auto& [rank_name, size_name] : variables) {
-    const char* rank = std::getenv(rank_name);
-    const char* size = std::getenv(size_name);
-    if (rank == nullptr || size == nullptr) continue;
-    return Launch{static_cast<int>(std::strtol(rank, nullptr, 10)), static_cast<int>(std::strtol(size, nullptr, 10))};
-  }
-  return std::nullopt;
-}
-
-/// Left alone, Open MPI would start a daemon and open network ports for a single rank.
+/// Left alone, Open MPI would start a daemon and open network ports for a single rank, or, under a plain srun, abort
+/// for want of a process manager.
 void keep_single_rank_local() {
+  unsetenv("SLURM_STEP_ID");
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
   setenv("OMPI_MCA_pml", "ob1", 0);
   setenv("OMPI_MCA_btl", "self", 0);
@@ -48,10 +35,23 @@ fs::path plugin_path() {
 
 }  // namespace
 
-Launch launch() { return announced_launch().value_or(Launch{}); }
+Launch launch() {
+  // Open MPI, MPICH and srun. A batch script itself has SLURM_NTASKS, but no count of a step's tasks.
+  constexpr std::array<std::array<const char*, 2>, 3> variables{{{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
+                                                                 {"PMI_RANK", "PMI_SIZE"},
+                                                                 {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"}}};
+  for (const auto& [rank_name, size_name] : variables) {
+    const char* rank = std::getenv(rank_name);
+    const char* size = std::getenv(size_name);
+    if (rank == nullptr || size == nullptr) continue;
+    return {static_cast<int>(std::strtol(rank, nullptr, 10)), static_cast<int>(std::strtol(size, nullptr, 10))};
+  }
+  return {};
+}
 
 std::unique_ptr<World> start_world() {
-  if (!announced_launch() && std::getenv("PMIX_RANK") == nullptr) keep_single_rank_local();
+  const bool managed = std::getenv("PMIX_RANK") != nullptr || std::getenv("PMI_RANK") != nullptr;
+  if (!managed && launch().size == 1) keep_single_rank_local();
   // Global, because MPI's own plugins look for its symbols.
   void* plugin = dlopen(plugin_path().c_str(), RTLD_NOW | RTLD_GLOBAL);
   void* symbol = plugin != nullptr ? dlsym(plugin, entry_point) : nullptr;
