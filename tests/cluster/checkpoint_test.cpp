@@ -1,6 +1,6 @@
 #include "io/checkpoint/checkpoint.hpp"
 
-#include <cstring>
+#include <algorithm>
 #include <random>
 
 #include "adjust/adjust.hpp"
@@ -29,7 +29,9 @@ Network blundered_survey(Index points) {
 
 template <class Vector>
 bool same_bits(const Vector& first, const Vector& second) {
-  return first.size() == second.size() && std::memcmp(first.data(), second.data(), first.size() * sizeof first[0]) == 0;
+  const auto bytes = std::as_bytes(std::span(first));
+  const auto other = std::as_bytes(std::span(second));
+  return std::equal(bytes.begin(), bytes.end(), other.begin(), other.end());
 }
 
 void expect_same_results(const Results& resumed, const Results& whole) {
