@@ -14,7 +14,17 @@ find_package(LAPACK REQUIRED)
 find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
 find_library(AMD_LIBRARY amd REQUIRED)
-find_library(CAMD_LIBRARY camd REQUIRED)
 find_library(METIS_LIBRARY metis REQUIRED)
 find_path(PROJ_INCLUDE_DIR proj.h REQUIRED)
 find_library(PROJ_LIBRARY proj REQUIRED)
+
+# Debian's shared HDF5 loads some 35 network libraries for its S3 driver, which takes longer than a small adjustment.
+# Programs link the archive instead, and get only what they use.
+list(GET HDF5_C_LIBRARIES 0 hdf5_shared)
+cmake_path(REPLACE_EXTENSION hdf5_shared .a OUTPUT_VARIABLE hdf5_archive)
+find_library(SZIP_LIBRARY sz)
+find_library(ZLIB_LIBRARY z)
+if(EXISTS ${hdf5_archive} AND SZIP_LIBRARY AND ZLIB_LIBRARY)
+  set(in_program "$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>")
+  set(HDF5_C_LIBRARIES "$<IF:${in_program},${hdf5_archive},${hdf5_shared}>" ${SZIP_LIBRARY} ${ZLIB_LIBRARY})
+endif()

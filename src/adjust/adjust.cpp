@@ -169,13 +169,14 @@ class Iteration {
     if (snooping && nearly && remove_blunders(options_.snoop == Snooping::pope)) return false;
     if (options_.robust == Robust::none) return estimated;
 
-    if (state_.huber.inflation.empty()) {
-      if (!nearly) return false;
+    const bool starting = state_.huber.inflation.empty();
+    if (starting && !nearly) return false;
+    // Redundancy moves between the groups as their components change.
+    if (starting || (estimating() && !estimated)) {
       measure();
-      start_huber(results_, state_.huber);
-    } else if (!reweigh(problem_, *fit_, values_, state_.huber)) {
-      return estimated;
+      update_shares(results_, state_.huber);
     }
+    if (!starting && !reweigh(problem_, *fit_, values_, state_.huber)) return estimated;
     ++state_.huber.steps;
     estimation_.forget_last_step();
     return false;
@@ -185,7 +186,8 @@ class Iteration {
     const Unknowns& unknowns = problem_.unknowns();
     double largest = 0;
     for (Index k = 0; k < unknowns.first_unknown()[unknowns.point_nodes()]; ++k) {
-      if (!(std::abs(fit_->correction[k]) <= largest)) largest = std::abs(fit_->correction[k]);
+      if (std::isnan(fit_->correction[k])) return HUGE_VAL;
+      largest = std::max(largest, std::abs(fit_->correction[k]));
     }
     return largest;
   }

@@ -211,6 +211,14 @@ void complete_results(NetworkProblem& problem, const Fit& fit, const RunState& s
   if (!results.datum.empty()) progress.warn(name_list(results.datum, 5, "; "));
   if (results.dof == 0) progress.warn("the network has no redundancy: nothing checks the observations");
 
+  const bool estimated_first = options.snoop == Snooping::baarda && options.vce != Estimator::none;
+  if (estimated_first && results.dof > 0 && std::sqrt(results.dof) < results.critical_w) {
+    progress.warn(
+        fmt::format("with {} degrees of freedom the estimated weights absorb any blunder: no |w| can exceed {:.2f}, "
+                    "and the limit is {:.2f}; use --snoop pope, or snoop with known weights",
+                    results.dof, std::sqrt(results.dof), results.critical_w));
+  }
+
   const ClosingChecks closing = closing_checks(problem, fit, results.rows);
   if (results.converged && !closing.passed) {
     progress.warn(

@@ -6,14 +6,18 @@
 
 namespace trigpoint {
 
-void start_huber(const Results& results, HuberState& state) {
+void update_shares(const Results& results, HuberState& state) {
   const RowResults& rows = results.rows;
-  state.inflation.assign(rows.w.size(), 1);
-  state.share.assign(rows.w.size(), 0);
+  state.inflation.resize(rows.w.size(), 1);
+  state.share.resize(rows.w.size(), 0);
   // The minimal detectable bias is a constant over √Rᵢᵢ.
   const double bias_factor = results.critical_w + power_quantile;
   for (std::size_t row = 0; row < rows.w.size(); ++row) {
-    if (!std::isnan(rows.mdb[row])) state.share[row] = std::pow(rows.sd_observed[row] * bias_factor / rows.mdb[row], 2);
+    const double inflation = state.inflation[row];
+    const double inflated = std::pow(rows.sd_observed[row] * bias_factor / rows.mdb[row], 2) / inflation;
+    // Taking a row's own extra variance out of R again loses all accuracy for gross blunders, which keep their share.
+    const double left = 1 - (inflation - 1) * inflated;
+    if (left > 0.2) state.share[row] = inflated / left;
   }
 }
 

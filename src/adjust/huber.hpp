@@ -8,8 +8,8 @@
 
 namespace trigpoint {
 
-/// Starts from the statistics of the unweighted solution.
-void start_huber(const Results& results, HuberState& state);
+/// Takes each row's share from the statistics of a fit, and starts the reweighting if it has not begun.
+void update_shares(const Results& results, HuberState& state);
 
 /// Updates the inflation from a fit at these component values. Returns false, changing nothing, once it has settled.
 bool reweigh(const NetworkProblem& problem, const Fit& fit, std::span<const double> values, HuberState& state);

@@ -18,7 +18,7 @@ struct SnoopingState {
 /// Per row; both empty until reweighting starts.
 struct HuberState {
   std::vector<double> inflation;  ///< factor on the variance
-  std::vector<double> share;      ///< σ²Rᵢᵢ before any reweighting
+  std::vector<double> share;      ///< σ²Rᵢᵢ without the row's own inflation
   int steps = 0;
 };
 

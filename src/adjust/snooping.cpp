@@ -48,9 +48,9 @@ class Snooper {
     const double vector = results_.per_observation.vector_test[index] / (scale_ * scale_);
     result.failed = std::abs(w) > critical_.row || vector > critical_.vector;
     result.statistic = w;
-    if (std::abs(w) < 1) return result;
-    result.score = w * w + std::log(w * w * pi / 2);
-    if (const double score = vector - std::log(2 * vector / pi); score > result.score) {
+    if (!result.failed) return result;
+    result.score = w * w + std::log(std::max(w * w, 1.0) * pi / 2);
+    if (const double score = vector - std::log(std::max(2 * vector / pi, 1.0)); score > result.score) {
       result = {index, result.failed, score, vector, true};
     }
     return result;
@@ -148,6 +148,11 @@ bool snoop(const NetworkProblem& problem, const Results& results, double sigma0,
     state.restored.push_back(rejection.observation);
     return true;
   });
+  // Now that they no longer spoil the solution and the weights, their statistics show their true size.
+  for (Rejection& rejection : state.removed) {
+    const Test test = snooper.test(rejection.observation);
+    if (test.failed) rejection = snooper.rejection(test, rejection.inseparable_from);
+  }
 
   std::vector<Test> suspects = snooper.suspects();
   for (const Test& suspect : suspects) {

@@ -5,6 +5,7 @@
 
 #include "cli/flags.hpp"
 #include "linalg/blas_info.hpp"
+#include "linalg/buffer.hpp"
 #include "trigpoint/error.hpp"
 #include "trigpoint/version.hpp"
 
@@ -22,6 +23,7 @@ int fail(cli::ExitCode code, const char* label, const char* message) {
 }  // namespace
 
 int main(int argc, char** argv) {
+  use_huge_pages_for_heap();
   // A file-size limit should fail the write, which is then reported, not kill the process.
   std::signal(SIGXFSZ, SIG_IGN);
   try {

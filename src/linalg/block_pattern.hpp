@@ -27,8 +27,12 @@ struct BlockPattern {
 
   /// Where the block (i, j) starts among the values. It must be in the pattern, with i ≥ j.
   [[nodiscard]] Offset find(Index i, Index j) const {
-    const Index* rows = row.data();
-    return value_start[std::lower_bound(rows + column_start[j], rows + column_start[j + 1], i) - rows];
+    // Without branches: a column is short, and which way a comparison goes cannot be predicted.
+    Offset entry = column_start[j];
+    for (Offset count = column_start[j + 1] - entry; count > 1; count -= count / 2) {
+      entry += row[entry + count / 2] <= i ? count / 2 : 0;
+    }
+    return value_start[entry];
   }
 };
 

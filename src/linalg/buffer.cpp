@@ -1,6 +1,11 @@
 #include "linalg/buffer.hpp"
 
+#include <malloc.h>
 #include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstdint>
+#include <cstdlib>
 
 namespace trigpoint {
 namespace {
@@ -10,6 +15,23 @@ constexpr std::size_t huge_page = std::size_t{2} << 20;
 std::align_val_t alignment_for(std::size_t bytes) { return std::align_val_t{bytes >= huge_page ? huge_page : 64}; }
 
 }  // namespace
+
+void use_huge_pages_for_heap() {
+#if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__)
+  constexpr int reserve = 64 << 20;  // of address space; pages count only once touched
+  // Larger arrays get mappings of their own, which go back to the system when freed.
+  mallopt(M_MMAP_THRESHOLD, 16 << 20);
+  mallopt(M_TRIM_THRESHOLD, 2 * reserve);
+  mallopt(M_TOP_PAD, reserve);
+  char* const before = static_cast<char*>(sbrk(0));
+  void* volatile grown = std::malloc(huge_page);
+  std::free(grown);
+  mallopt(M_TOP_PAD, huge_page);
+  char* const first = before + (huge_page - reinterpret_cast<std::uintptr_t>(before) % huge_page);
+  char* const end = static_cast<char*>(sbrk(0));
+  if (end > first) madvise(first, end - first, MADV_HUGEPAGE);
+#endif
+}
 
 void* allocate_buffer(std::size_t bytes) {
   void* memory = ::operator new(bytes, alignment_for(bytes));

@@ -15,6 +15,14 @@ constexpr std::uint32_t plus_identity = 0;
 constexpr std::uint32_t minus_identity = 9;
 constexpr std::uint32_t shared_coefficients = 18;
 
+/// An observation has one row or three. A call to memmove would cost more than its equation.
+void copy_rows(const Vec3& values, int rows, double* target) {
+  target[0] = values[0];
+  if (rows == 1) return;
+  target[1] = values[1];
+  target[2] = values[2];
+}
+
 /// The first block of a rank's share, which has about as many rows as the others.
 Index first_block_of(const Network& network, int rank, int ranks) {
   const Offset row = Offset{network.rows()} * rank / ranks;
@@ -159,7 +167,7 @@ std::vector<double> Linearisation::starting_auxiliaries(std::span<const Vec3> po
 bool Linearisation::fill(const Observation& observation, const Coordinates& coordinates, Index& slab) {
   const FullEquation equation = full_equation(network_, unknowns_, observation, coordinates);
   const Vec3 misclosure = misclosure_of(observation, equation.value);
-  std::copy_n(misclosure.begin(), observation.rows(), &design_.misclosure[observation.row - design_.first_row]);
+  copy_rows(misclosure, observation.rows(), &design_.misclosure[observation.row - design_.first_row]);
   double checksum = misclosure[0] + misclosure[1] + misclosure[2];
   const std::array<Index, 3> points = observation.points();
   for (int k = 0; k < 3; ++k) {
@@ -178,7 +186,7 @@ bool Linearisation::fill(const Observation& observation, const Coordinates& coor
   for (int k = 0; k < 4; ++k) {
     if (equation.auxiliaries[k] == no_index) continue;
     const Slab& target = design_.slabs[slab++];
-    std::copy_n(equation.by_auxiliary[k].begin(), target.rows, &design_.coefficients[target.value]);
+    copy_rows(equation.by_auxiliary[k], target.rows, &design_.coefficients[target.value]);
   }
   return std::isfinite(checksum);
 }

@@ -36,6 +36,16 @@ struct MatrixView {
     }
     return;
   }
+  if (k == 1 && m <= 3 && n <= 3) {  // scalar observations
+#pragma GCC unroll 3
+    for (int i = 0; i < 3; ++i) {
+#pragma GCC unroll 3
+      for (int j = 0; j < 3; ++j) {
+        if (i < m && j < n) c[i * c_step + j] += a(i, 0) * b(0, j);
+      }
+    }
+    return;
+  }
   for (int i = 0; i < m; ++i) {
     for (int l = 0; l < k; ++l) {
       const double factor = a(i, l);
@@ -66,6 +76,10 @@ void large_product(int n, int columns, const double* a, const double* b, double*
 /// C = A·B for A of n × n and B of n × columns.
 inline void square_product(int n, int columns, const double* a, const double* b, double* c) {
   if (n > 8) return large_product(n, columns, a, b, c);
+  if (n == 1) {
+    for (int k = 0; k < columns; ++k) c[k] = a[0] * b[k];
+    return;
+  }
   if (n == 3 && columns == 3) {
     for (int k = 0; k < 9; ++k) c[k] = 0;
   } else {

@@ -37,6 +37,13 @@ void warn_about_components(const std::vector<ComponentSpec>& specs, const Estima
   warn("estimated below zero, which no instrument can be; the error model should not be used for other data: ",
        [&](Offset i) { return state.values[i] < 0 && specs[i].range != ComponentSpec::Range::any; });
 
+  warn(
+      "the standard deviation from each of these ended at over ten times its starting value; unless that was a guess, "
+      "check units, fixed points and blunders: ",
+      [&](Offset i) {
+        return specs[i].start > 0 && std::pow(state.values[i] / specs[i].start, specs[i].degree) > 100;
+      });
+
   const auto sd = [&](Offset i) { return std::sqrt(precision.unbounded_covariance[i * count + i]); };
   const auto weak = [&](Offset i) { return 2 * sd(i) > std::abs(state.values[i]); };
   std::vector<std::string> pairs;

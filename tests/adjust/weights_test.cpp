@@ -210,6 +210,26 @@ TEST(Huber, BlundersLoseTheirPullAndCleanComponentsStayUnbiased) {
   }
 }
 
+TEST(Huber, AGrossBlunderInOneGroupLeavesTheOthersComponentAlone) {
+  Sketch sketch = grid_survey(Survey::traverse, Frame::local, 12, 2, 12);
+  Options options = with(Estimator::reml);
+  options.robust = Robust::huber;
+  const Results clean = adjusted(sketch.network, options);
+  Index row = 400;
+  while (sketch.network.observations[row].type != distance) ++row;
+  sketch.network.values[row] += 27;
+  const Results spoilt = adjusted(sketch.network, options);
+  ASSERT_TRUE(spoilt.converged) << spoilt.failure;
+  EXPECT_NEAR(spoilt.components[0].value / clean.components[0].value, 1, 0.02);
+}
+
+TEST(Components, AnEstimateFarAboveItsStartGetsAWarning) {
+  Sketch sketch = grid_survey(Survey::levelling, Frame::local, 6, 1, 1);
+  EXPECT_TRUE(adjusted(sketch.network, with(Estimator::reml)).warnings.empty());
+  sketch.network.groups[1].terms[0].value = 1e-3;
+  EXPECT_THAT(adjusted(sketch.network, with(Estimator::reml)).warnings, Contains(HasSubstr("blunders: factor of new")));
+}
+
 TEST(Resume, EveryIntermediateStateLeadsToTheSameNumbers) {
   Sketch sketch = grid_survey(Survey::traverse, Frame::local, 7, 0, 11);
   plant_blunders(sketch.network, 150, 3);
