@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "adjust/diagnosis.hpp"
+#include "model/lists.hpp"
 #include "model/rigid_motions.hpp"
-#include "model/start/lists.hpp"
 #include "model/start/screening.hpp"
 #include "trigpoint/error.hpp"
 
@@ -90,7 +90,7 @@ void discount_long_sights(const Network& network, const Preparation& preparation
     sights[set].push_back(length);
   });
   std::vector<double> usual;
-  for (std::vector<double>& lengths : sights) usual.push_back(lengths.empty() ? missing : start::median(lengths));
+  for (std::vector<double>& lengths : sights) usual.push_back(lengths.empty() ? missing : median(lengths));
   for_each_direction(
       [&](Index index, Index set, double length) { sizes[index] *= std::min(1.0, usual[set] / length); });
 }

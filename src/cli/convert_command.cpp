@@ -2,11 +2,10 @@
 
 #include <memory>
 
+#include "cli/choices.hpp"
 #include "cli/console.hpp"
 #include "cli/job_flags.hpp"
-#include "io/csv/table_writer.hpp"
-#include "io/dynadjust/dna_writer.hpp"
-#include "io/gama/gama_writer.hpp"
+#include "io/write_job.hpp"
 #include "trigpoint/error.hpp"
 
 namespace trigpoint::cli {
@@ -17,19 +16,14 @@ namespace fs = std::filesystem;
 struct Arguments {
   JobFlags job;
   std::string folder;
-  std::string format = "csv";
+  JobFormat format = JobFormat::csv;
 };
 
 void refuse_to_replace_input(const Arguments& arguments, const Network& network) {
-  using Names = std::vector<const char*>;
-  const Names names = arguments.format == "csv"
-                          ? Names{"network.toml", "points.csv", "observations.csv", "covariances.csv"}
-                      : arguments.format == "gama" ? Names{"network.gkf"}
-                                                   : Names{"network.stn", "network.msr", "network.geo"};
   std::vector<fs::path> inputs = arguments.job.inputs();
   inputs.insert(inputs.end(), network.files.begin(), network.files.end());
   for (const fs::path& input : inputs) {
-    for (const char* name : names) {
+    for (const std::string& name : file_names_of(arguments.format)) {
       if (std::error_code ignored; fs::equivalent(input, fs::path(arguments.folder) / name, ignored)) {
         throw InputError(input.string() + ": the output would replace this input; choose another folder");
       }
@@ -37,25 +31,12 @@ void refuse_to_replace_input(const Arguments& arguments, const Network& network)
   }
 }
 
-std::vector<fs::path> write(const Arguments& arguments, const Job& job, Progress& progress) {
-  const Phase phase(progress, "write");
-  const fs::path folder = arguments.folder;
-  if (arguments.format == "csv") return {write_tables(job.network, job.options, folder)};
-  make_folder(folder);
-  if (arguments.format == "dna") return write_dna(job.network, folder / "network", progress);
-  write_gama(job, folder / "network.gkf", progress);
-  return {folder / "network.gkf"};
-}
-
 ExitCode convert(const Arguments& arguments) {
   if (arguments.folder.empty()) throw InputError("name the folder to write into with -o DIR");
-  if (arguments.format != "csv" && arguments.format != "gama" && arguments.format != "dna") {
-    throw InputError("--format must be one of csv, gama, dna, not '" + arguments.format + "'");
-  }
   Console console;
   const Job job = arguments.job.read(console);
   refuse_to_replace_input(arguments, job.network);
-  const std::vector<fs::path> files = write(arguments, job, console);
+  const std::vector<fs::path> files = write_job(job, arguments.format, arguments.folder, console);
   console.clear_bar();
   fmt::print("Wrote {} points and {} observations:", job.network.points.size(), job.network.observations.size());
   for (const fs::path& file : files) fmt::print(" {}", file.string());
@@ -66,7 +47,7 @@ ExitCode convert(const Arguments& arguments) {
 Action declare(Flags& flags) {
   auto arguments = std::make_shared<Arguments>();
   flags.add("-o,--output", arguments->folder, "Folder to write into; it is made if need be");
-  flags.add("--format", arguments->format, "csv (tables and a project file, the default), gama or dna");
+  add_choice(flags, "--format", arguments->format, "csv (tables and a project file, the default), gama or dna");
   arguments->job.declare(flags);
   flags.examples(
       "  trigpoint convert survey.gkf -o survey\n"

@@ -14,7 +14,7 @@ struct SimulateCommand {
   SimulationSpec spec;
   std::string folder = "simulated";
   std::vector<std::string> factors;
-  SimulationFormat format = SimulationFormat::csv;
+  JobFormat format = JobFormat::csv;
   bool no_coordinates = false;
   bool force = false;
 
@@ -25,7 +25,7 @@ struct SimulateCommand {
       if (!factor) throw InputError("--factors takes numbers, not " + quoted(text));
       spec.factors.push_back(*factor);
     }
-    if (format != SimulationFormat::csv && (format == SimulationFormat::dna) != (spec.kind == SurveyKind::gnss)) {
+    if (format != JobFormat::csv && (format == JobFormat::dna) != (spec.kind == SurveyKind::gnss)) {
       throw InputError("--format dna is for --kind gnss, and --format gama for levelling and horizontal");
     }
     refuse_foreign_folder();

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "model/equations.hpp"
 #include "model/start/derive.hpp"
 #include "model/start/plumb_line.hpp"
 #include "model/start/screening.hpp"
@@ -82,6 +83,17 @@ void list_unobserved(const Network& network, std::span<const std::uint8_t> neede
 }
 
 }  // namespace
+
+Vec3 starting_misclosure(const Network& network, const Preparation& preparation, const Observation& observation) {
+  const Vec3 computed = evaluate(network, observation, preparation.positions).value;
+  Vec3 misclosure{};
+  for (int k = 0; k < observation.rows(); ++k) {
+    const Index row = observation.row + k;
+    misclosure[k] =
+        network.values[row] + (preparation.reductions.empty() ? 0 : preparation.reductions[row]) - computed[k];
+  }
+  return misclosure;
+}
 
 Preparation prepare(const Network& network, const Options& options, Progress& progress) {
   Preparation preparation{.positions = {}, .selection = Selection(network), .reductions = {}};

@@ -22,4 +22,7 @@ struct Preparation {
 /// names it.
 Preparation prepare(const Network& network, const Options& options, Progress& progress);
 
+/// Observed less computed from the starting coordinates, per row. A direction still holds its set's orientation.
+Vec3 starting_misclosure(const Network& network, const Preparation& preparation, const Observation& observation);
+
 }  // namespace trigpoint

@@ -4,7 +4,7 @@
 #include <array>
 #include <vector>
 
-#include "model/start/lists.hpp"
+#include "model/lists.hpp"
 #include "network/disjoint_sets.hpp"
 
 namespace trigpoint {
@@ -20,7 +20,7 @@ struct Neighbour {
 
 /// Each vertex's neighbours, in the given order of the edges.
 template <class EdgeAt>
-start::Lists<Neighbour> neighbours_of(Index vertices, std::span<const Edge> edges, EdgeAt edge_at) {
+Lists<Neighbour> neighbours_of(Index vertices, std::span<const Edge> edges, EdgeAt edge_at) {
   return {vertices, [&](auto add) {
             for (Index place = 0; place < count_of(edges); ++place) {
               const Index edge = edge_at(place);
@@ -37,7 +37,7 @@ class Forest {
       : depth(vertices, no_index), parent_edge(vertices, no_index), edges_(edges) {}
 
   /// Adds, breadth first, all that can be reached from these new roots.
-  void grow(std::span<const Index> roots, const start::Lists<Neighbour>& neighbours) {
+  void grow(std::span<const Index> roots, const Lists<Neighbour>& neighbours) {
     std::size_t next = order.size();
     for (const Index root : roots) depth[order.emplace_back(root)] = 0;
     for (; next < order.size(); ++next) {
@@ -139,7 +139,7 @@ class PathSearch {
   }
 
   std::span<const Edge> edges_;
-  start::Lists<Neighbour> neighbours_;
+  Lists<Neighbour> neighbours_;
   std::vector<Mark> marks_;
   Forest trees_;  ///< of the present search
   Offset budget_;

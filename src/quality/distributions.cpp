@@ -64,20 +64,9 @@ double chi_squared_critical(double tail, double dof) {
   return is_probability(tail) && dof > 0 ? 2 * math::gamma_q_inv(dof / 2, tail, quiet) : missing;
 }
 
-double chi_squared_tail(double x, double dof) {
-  if (std::isnan(x) || !(dof > 0)) return missing;
-  if (std::isinf(x)) return x > 0 ? 0 : 1;
-  return x <= 0 ? 1 : math::gamma_q(dof / 2, x / 2, quiet);
-}
-
 double student_critical(double tail, double dof) {
   if (tail == 0.5 && dof > 0) return 0;
   return std::copysign(std::sqrt(fisher_critical(2 * std::min(tail, 1 - tail), 1, dof)), 0.5 - tail);
-}
-
-double student_tail(double x, double dof) {
-  const double beyond = fisher_tail(x * x, 1, dof) / 2;
-  return x < 0 ? 1 - beyond : beyond;
 }
 
 double fisher_critical(double tail, double numerator_dof, double denominator_dof) {
@@ -103,11 +92,6 @@ double fisher_tail(double x, double numerator_dof, double denominator_dof) {
 double pope_critical(double tail, double dof) {
   const double t = student_critical(tail, dof - 1);
   return t * std::sqrt(dof / (dof - 1 + t * t));
-}
-
-double pope_tail(double x, double dof) {
-  if (dof > 1 && x * x >= dof) return x > 0 ? 0 : 1;
-  return student_tail(x * std::sqrt((dof - 1) / (dof - x * x)), dof - 1);
 }
 
 double young_critical(double alpha, int count) {

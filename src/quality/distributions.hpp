@@ -10,17 +10,14 @@ double normal_critical(double tail);
 double normal_tail(double x);
 
 double chi_squared_critical(double tail, double dof);
-double chi_squared_tail(double x, double dof);
 
 double student_critical(double tail, double dof);
-double student_tail(double x, double dof);
 
 double fisher_critical(double tail, double numerator_dof, double denominator_dof);
 double fisher_tail(double x, double numerator_dof, double denominator_dof);
 
 /// Pope's τ = w/σ̂₀, where σ̂₀ has `dof` degrees of freedom; |τ| ≤ √dof. Needs dof > 1.
 double pope_critical(double tail, double dof);
-double pope_tail(double x, double dof);
 
 /// The value below which Young's M = δ²/2S² of `count` ≥ 3 independent normal values falls with probability `alpha`:
 /// exact up to 25 values, and from the normal form above that.

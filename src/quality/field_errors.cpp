@@ -5,9 +5,8 @@
 #include <optional>
 #include <tuple>
 
-#include "model/equations.hpp"
+#include "model/lists.hpp"
 #include "model/network_covariance.hpp"
-#include "model/start/lists.hpp"
 #include "network/disjoint_sets.hpp"
 
 namespace trigpoint {
@@ -15,13 +14,9 @@ namespace {
 
 /// Sorts the items by a key, and calls visit(span) for each run with one key.
 template <class Item, class Key, class Visit>
-void for_each_run(std::vector<Item>& items, Key key, Visit visit) {
+void group_by(std::vector<Item>& items, Key key, Visit visit) {
   std::stable_sort(items.begin(), items.end(), [&](const Item& a, const Item& b) { return key(a) < key(b); });
-  for (auto first = items.begin(); first != items.end();) {
-    const auto end = std::find_if(first, items.end(), [&](const Item& item) { return key(item) != key(*first); });
-    visit(std::span<const Item>(first, end));
-    first = end;
-  }
+  for_each_run(items, key, visit);
 }
 
 struct Pointing {
@@ -56,7 +51,7 @@ class Sights {
  public:
   Sights(Index points, std::vector<Pointing> pointings) {
     std::stable_sort(pointings.begin(), pointings.end(), by_target);
-    from_station_ = start::Lists<Pointing>(points, [&](auto add) {
+    from_station_ = Lists<Pointing>(points, [&](auto add) {
       for (const Pointing& pointing : pointings) add(pointing.station, pointing);
     });
   }
@@ -97,7 +92,7 @@ class Sights {
     return {first, end};
   }
 
-  start::Lists<Pointing> from_station_;
+  Lists<Pointing> from_station_;
 };
 
 /// Fits misclosure = (value of the set) + (value of the target) to the pointings of one station.
@@ -123,7 +118,8 @@ class StationAdjustment {
     for (int round = 0; round < 10000; ++round) {
       remove_means(0);
       remove_means(1);
-      if (std::exchange(squares, sum_of_squares()) * (1 - 1e-13) <= squares) break;
+      const double before = std::exchange(squares, sum_of_squares());
+      if (before * (1 - 1e-13) <= squares) break;
     }
     return {squares, redundancy};
   }
@@ -180,17 +176,6 @@ void operator+=(Scatter& sum, const Scatter& part) {
 
 }  // namespace
 
-Vec3 starting_misclosure(const Network& network, const Preparation& preparation, const Observation& observation) {
-  const Vec3 computed = evaluate(network, observation, preparation.positions).value;
-  Vec3 misclosure{};
-  for (int k = 0; k < observation.rows(); ++k) {
-    const Index row = observation.row + k;
-    misclosure[k] =
-        network.values[row] + (preparation.reductions.empty() ? 0 : preparation.reductions[row]) - computed[k];
-  }
-  return misclosure;
-}
-
 std::vector<Scatter> triangle_scatter(const Network& network, const Preparation& preparation, Index least) {
   const Sights sights(count_of(network.points), pointings_of(network, preparation, true));
   std::vector<Scatter> groups(network.groups.size());
@@ -223,7 +208,7 @@ std::vector<Scatter> series_scatter(const Network& network, const Preparation& p
   std::vector<Pointing> pointings = pointings_of(network, preparation, false);
   std::erase_if(pointings, [](const Pointing& p) { return std::isnan(p.misclosure); });
   std::vector<Scatter> groups(network.groups.size());
-  for_each_run(
+  group_by(
       pointings, [](const Pointing& p) { return std::pair(p.station, p.group); },
       [&](std::span<const Pointing> station) { groups[station[0].group] += StationAdjustment(station).solve(); });
   return groups;
@@ -248,7 +233,7 @@ std::vector<Scatter> repeat_scatter(const Network& network, const Preparation& p
                             weight});
   }
   std::vector<Scatter> groups(network.groups.size());
-  for_each_run(
+  group_by(
       measurements, [](const Measurement& m) { return m.line; },
       [&](std::span<const Measurement> repeats) {
         double sum = 0;

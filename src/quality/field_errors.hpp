@@ -17,9 +17,6 @@ struct Scatter {
   [[nodiscard]] double variance() const { return squares / count; }
 };
 
-/// Observed less computed from the starting coordinates, per row. A direction still holds its set's orientation.
-Vec3 starting_misclosure(const Network& network, const Preparation& preparation, const Observation& observation);
-
 /// Ferrero's Σw²/6 over the triangles whose three angles are measured; the variance is that of one direction, and an
 /// angle counts as two. A group with fewer than `least` triangles of its own gets those of the whole network.
 std::vector<Scatter> triangle_scatter(const Network& network, const Preparation& preparation, Index least);

@@ -7,7 +7,6 @@
 #include "network/disjoint_sets.hpp"
 #include "quality/cycles.hpp"
 #include "quality/distributions.hpp"
-#include "quality/field_errors.hpp"
 #include "trigpoint/error.hpp"
 
 namespace trigpoint {

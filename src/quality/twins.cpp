@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
-#include "model/start/lists.hpp"
+#include "model/lists.hpp"
 
 namespace trigpoint {
 namespace {
@@ -83,7 +83,7 @@ std::vector<CoincidentPoints> find_coincident_points(const Network& network, con
 }
 
 std::vector<Duplicate> find_duplicates(const Network& network) {
-  const start::Lists<Index> at_point(count_of(network.points), [&](auto add) {
+  const Lists<Index> at_point(count_of(network.points), [&](auto add) {
     for (Index index = 0; index < count_of(network.observations); ++index) {
       const Observation& observation = network.observations[index];
       add(std::max(observation.from, observation.to), index);

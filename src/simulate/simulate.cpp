@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "model/lists.hpp"
 #include "network/options.hpp"
 #include "simulate/layout.hpp"
 #include "simulate/true_errors.hpp"
@@ -37,16 +38,6 @@ void validate(const SimulationSpec& spec) {
   for (const double factor : spec.factors) require(factor >= 1e-6 && factor <= 1e6, "factors must be from 1e-6 to 1e6");
   require(!spec.sessions || spec.kind == SurveyKind::gnss, "sessions need a gnss survey");
   require(!spec.eight_neighbours || spec.shape == Shape::grid, "eight neighbours need a grid");
-}
-
-/// Calls visit(lines) for each run of lines with one trip.
-template <class Visit>
-void for_each_trip(Lines lines, Visit visit) {
-  for (auto first = lines.begin(); first != lines.end();) {
-    const auto end = std::find_if(first, lines.end(), [&](const Line& line) { return line.trip != first->trip; });
-    visit(Lines(first, end));
-    first = end;
-  }
 }
 
 class Surveyor {
@@ -101,7 +92,7 @@ class Surveyor {
   /// The first trips take the groups in turn, so that none stays empty; the others draw one.
   void in_groups(Lines lines, Index first_group, void (Surveyor::*measure)(Lines, Index)) {
     Index trips = 0;
-    for_each_trip(lines, [&](Lines trip) {
+    for_each_run(lines, &Line::trip, [&](Lines trip) {
       (this->*measure)(trip, first_group + (trips < spec_.groups ? trips : random_.below(spec_.groups)));
       ++trips;
     });

@@ -1,9 +1,6 @@
 #include "simulate/simulation_files.hpp"
 
 #include "adjust/group_kinds.hpp"
-#include "io/csv/table_writer.hpp"
-#include "io/dynadjust/dna_writer.hpp"
-#include "io/gama/gama_writer.hpp"
 #include "io/json/json_writer.hpp"
 #include "io/text_output.hpp"
 
@@ -49,16 +46,12 @@ void write_truth(const Simulation& simulation, const std::filesystem::path& path
 
 }  // namespace
 
-std::vector<std::filesystem::path> write_simulation(Simulation simulation, SimulationFormat format,
+std::vector<std::filesystem::path> write_simulation(Simulation simulation, JobFormat format,
                                                     const std::filesystem::path& folder, Progress& progress) {
   const Phase phase(progress, "write");
-  make_folder(folder);
   Job job{std::move(simulation.network), {}};
   job.options.angle_unit = AngleUnit::deg;
-  std::vector<std::filesystem::path> files;
-  if (format == SimulationFormat::csv) files = {write_tables(job.network, job.options, folder)};
-  if (format == SimulationFormat::gama) write_gama(job, files.emplace_back(folder / "network.gkf"), progress);
-  if (format == SimulationFormat::dna) files = write_dna(job.network, folder / "network", progress);
+  std::vector<std::filesystem::path> files = write_job(job, format, folder, progress);
   simulation.network = std::move(job.network);
   write_truth(simulation, folder / "truth.json");
   return files;

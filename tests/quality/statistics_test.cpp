@@ -27,15 +27,18 @@ TEST(Distributions, MatchPublishedValues) {
 TEST(Distributions, TailsInvertCriticalValuesAtAnySize) {
   for (const double tail : {0.9, 0.5, 0.01, 1e-10}) {
     EXPECT_NEAR(normal_tail(normal_critical(tail)) / tail, 1, 1e-9);
+    EXPECT_NEAR(std::exp(-chi_squared_critical(tail, 2) / 2) / tail, 1, 1e-9);
     for (const double dof : {7.5, 1000.0, 2e8}) {
       SCOPED_TRACE(dof);
-      EXPECT_NEAR(chi_squared_tail(chi_squared_critical(tail, dof), dof) / tail, 1, 1e-6);
-      EXPECT_NEAR(student_tail(student_critical(tail, dof), dof) / tail, 1, 1e-6);
+      const double t = student_critical(tail / 2, dof);
+      EXPECT_NEAR(fisher_tail(t * t, 1, dof) / tail, 1, 1e-6);
       EXPECT_NEAR(fisher_tail(fisher_critical(tail, dof, dof), dof, dof) / tail, 1, 1e-6);
-      EXPECT_NEAR(pope_tail(pope_critical(tail, dof), dof) / tail, 1, 1e-6);
+      const double tau = pope_critical(tail / 2, dof);
+      EXPECT_NEAR(fisher_tail(tau * tau * (dof - 1) / (dof - tau * tau), 1, dof - 1) / tail, 1, 1e-6);
     }
   }
   EXPECT_NEAR(student_critical(1e-8, 2e8), normal_critical(1e-8), 1e-5);
+  EXPECT_NEAR((chi_squared_critical(1e-8, 2e8) - 2e8) / 2e4, normal_critical(1e-8), 2e-3);
 }
 
 TEST(Distributions, GiveNanOutsideTheirDomain) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/csv/axis_order.hpp"
+#include "io/csv/block_rows.hpp"
 #include "io/csv/table.hpp"
 
 namespace trigpoint::csv {

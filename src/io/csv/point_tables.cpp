@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "io/csv/axis_order.hpp"
+#include "io/axis_order.hpp"
 #include "io/csv/placement.hpp"
 #include "io/text/fields.hpp"
 

@@ -5,12 +5,12 @@
 #include <algorithm>
 
 #include "io/crs/crs.hpp"
-#include "io/csv/axis_order.hpp"
+#include "io/csv/block_rows.hpp"
 #include "io/csv/cells.hpp"
+#include "io/parallel_text.hpp"
 #include "io/project/project.hpp"
 #include "io/text/fields.hpp"
 #include "io/text_output.hpp"
-#include "model/parallel.hpp"
 #include "trigpoint/error.hpp"
 
 namespace trigpoint {
@@ -30,22 +30,11 @@ bool any(const Items& items, Predicate predicate) {
   return std::any_of(items.begin(), items.end(), predicate);
 }
 
-/// Formats items in parallel, a bounded number at a time, and writes them in order.
 void write_items(TextOutput& out, Index count, const std::function<void(std::string&, Index)>& append) {
-  constexpr Offset piece = 2048;
-  std::vector<std::string> texts(64);
-  for (Offset first = 0; first < count; first += piece * count_of(texts)) {
-    in_parallel({count_of(texts), count - first}, [&](Index begin, Index end) {
-      for (Index k = begin; k < end; ++k) {
-        std::string text = std::move(texts[k]);  // neighbours in `texts` share a cache line
-        text.clear();
-        const Offset last = std::min<Offset>(first + (k + 1) * piece, count);
-        for (Offset item = first + k * piece; item < last; ++item) append(text, static_cast<Index>(item));
-        texts[k] = std::move(text);
-      }
-    });
-    for (const std::string& text : texts) out.write(text);
-  }
+  const auto format = [&](Index begin, Index end, std::string& text) {
+    for (Index item = begin; item < end; ++item) append(text, item);
+  };
+  format_in_parallel(count, format, [&](std::string_view text) { out.write(text); });
 }
 
 /// Ends with a row for each of `left_out`, which has its reason in the column `ignore`.

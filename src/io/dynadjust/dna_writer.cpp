@@ -3,8 +3,8 @@
 #include "io/dynadjust/dna_terms.hpp"
 #include "io/stated_precision.hpp"
 #include "io/text_output.hpp"
+#include "model/lists.hpp"
 #include "model/preparation.hpp"
-#include "model/start/lists.hpp"
 #include "trigpoint/error.hpp"
 
 namespace trigpoint {
@@ -105,7 +105,7 @@ class MeasurementWriter {
     write_header(out_, network_, "MSR");
     Index sets = 0;
     for (const Observation& observation : network_.observations) sets = std::max(sets, observation.set + 1);
-    const start::Lists<Index> of_set(sets, [&](auto add) {
+    const Lists<Index> of_set(sets, [&](auto add) {
       for (Index block = 0; block < network_.blocks(); ++block) {
         if (first_of(block).set != no_index) add(first_of(block).set, block);
       }

@@ -2,8 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "io/axis_order.hpp"
 #include "io/gama/gama_terms.hpp"
-#include "model/start/lists.hpp"
+#include "model/lists.hpp"
 #include "network/disjoint_sets.hpp"
 
 namespace trigpoint::gama {
@@ -14,16 +15,12 @@ using Type = ObservationType;
 class Assembly {
  public:
   Assembly(const Document& document, Index file, JobBuilder& builder)
-      : document_(document),
-        file_(file),
-        builder_(builder),
-        network_(builder.network()),
-        axes_(file_axes(document.axes)) {}
+      : document_(document), file_(file), builder_(builder), network_(builder.network()), axes_(document.axes) {}
 
   void run() {
     add_points();
     for (const Cluster& cluster : document_.clusters) add_cluster(cluster);
-    const bool left_handed = axes_[0].sign * axes_[1].sign * (axes_[0].axis == 1 ? 1 : -1) > 0;
+    const bool left_handed = axes_.sign[0] * axes_.sign[1] * (axes_.axis[0] == 1 ? 1 : -1) > 0;
     if (y_is_correlated_ && left_handed == document_.counterclockwise) {
       builder_.warn(fmt::format(
           "{}: the covariances between y and x or z are taken as written; with these axes and angles Gama reverses "
@@ -59,7 +56,7 @@ class Assembly {
         continue;
       }
       Point point{.id = declared.id, .source = source};
-      for (int k = 0; k < 3; ++k) point.position[axes_[k].axis] = axes_[k].sign * declared.position[k] + 0.0;
+      for (int k = 0; k < 3; ++k) point.position[axes_.axis[k]] = axes_.sign[k] * declared.position[k] + 0.0;
       if (horizontal_in_use(declared)) point.role[0] = point.role[1] = *declared.horizontal;
       if (vertical_in_use(declared)) point.role[2] = *declared.vertical;
       index_.push_back(builder_.add_point(std::move(point)));
@@ -84,7 +81,7 @@ class Assembly {
 
   [[nodiscard]] Type type_of_single(const Row& row) const {
     if (info(row.type).rows == 1) return row.type;
-    const int axis = axes_[row.component].axis;
+    const int axis = axes_.axis[row.component];
     return row.type == Type::baseline ? std::array{Type::de, Type::dn, Type::dh}[axis]
                                       : std::array{Type::east, Type::north, Type::height}[axis];
   }
@@ -103,7 +100,7 @@ class Assembly {
       } else if (info(row.type).rows == 3 && row.component == 0 && k + 2 < count_of(rows) &&
                  rows[k + 2].component == 2 && rows[k + 2].points == row.points && obstacle(rows[k + 2]).empty()) {
         Item& item = items.emplace_back(Item{row.type, {}});
-        for (int component = 0; component < 3; ++component) item.rows[axes_[component].axis] = k + component;
+        for (int component = 0; component < 3; ++component) item.rows[axes_.axis[component]] = k + component;
         k += 2;
       } else {
         items.push_back({type_of_single(row), {k, no_index, no_index}});
@@ -113,7 +110,7 @@ class Assembly {
   }
 
   [[nodiscard]] double sign_of(const Row& row) const {
-    return info(row.type).rows == 3 ? axes_[row.component].sign : 1;
+    return info(row.type).rows == 3 ? axes_.sign[row.component] : 1;
   }
 
   /// In square metres and radians, along the network's axes.
@@ -131,7 +128,7 @@ class Assembly {
   }
 
   /// The items of each independent block, listed under its first.
-  start::Lists<Index> blocks_of(const Cluster& cluster, std::span<const Row> rows, std::span<const Item> items) {
+  Lists<Index> blocks_of(const Cluster& cluster, std::span<const Row> rows, std::span<const Item> items) {
     std::vector<Index> item_of(rows.size(), no_index);
     for (Index item = 0; item < count_of(items); ++item) {
       for (int k = 0; k < info(items[item].type).rows; ++k) item_of[items[item].rows[k]] = item;
@@ -152,7 +149,7 @@ class Assembly {
   void add_cluster(const Cluster& cluster) {
     const std::span<const Row> rows = std::span(document_.rows).subspan(cluster.first_row, cluster.rows);
     const std::vector<Item> items = items_of(rows);
-    const start::Lists<Index> blocks = blocks_of(cluster, rows, items);
+    const Lists<Index> blocks = blocks_of(cluster, rows, items);
     Index set = no_index;
     std::vector<Index> members;
     std::vector<double> triangle;
@@ -204,7 +201,7 @@ class Assembly {
   Index file_;
   JobBuilder& builder_;
   Network& network_;
-  std::array<FileAxis, 3> axes_;
+  AxisOrder axes_;
   std::vector<Index> index_;  ///< per point of the document, its index in the network
   bool y_is_correlated_ = false;
 };

@@ -23,23 +23,6 @@ inline constexpr std::array<ScalarElement, 7> scalar_elements{{
     {"dh", ObservationType::dh},
 }};
 
-/// Which of east, north and height lies along one of the file's axes, and with what sign.
-struct FileAxis {
-  int axis = 0;
-  double sign = 1;
-};
-
-inline std::array<FileAxis, 3> file_axes(std::string_view axes) {
-  const Mat3 matrix = user_axes(axes);
-  std::array<FileAxis, 3> result{};
-  for (int k = 0; k < 3; ++k) {
-    for (int axis = 0; axis < 3; ++axis) {
-      if (matrix[k][axis] != 0) result[k] = {axis, matrix[k][axis]};
-    }
-  }
-  return result;
-}
-
 /// An id as Gama compares it: trimmed, with each run of white space made one blank.
 inline std::string normal_id(std::string_view text) {
   std::string id;

@@ -1,9 +1,10 @@
 #include "io/gama/gama_writer.hpp"
 
+#include "io/axis_order.hpp"
 #include "io/gama/gama_terms.hpp"
 #include "io/stated_precision.hpp"
 #include "io/text_output.hpp"
-#include "model/start/lists.hpp"
+#include "model/lists.hpp"
 #include "trigpoint/error.hpp"
 
 namespace trigpoint {
@@ -44,7 +45,7 @@ class GamaWriter {
         axes_name_(!network_.axes.empty()      ? network_.axes
                    : network_.counterclockwise ? "en"
                                                : "ne"),
-        axes_(file_axes(axes_name_)),
+        axes_(axes_name_),
         covariances_(stated_covariances(network_, "gama-local XML", progress)),
         out_(path) {}
 
@@ -111,7 +112,7 @@ class GamaWriter {
     if (horizontal && point.role[0] != point.role[1])
       refuse("point " + point.id + ", whose east and north differ in role");
     out_.print("<point id=\"{}\"", id(index));
-    const auto along = [&](int k) { return axes_[k].sign * point.position[axes_[k].axis]; };
+    const auto along = [&](int k) { return axes_.sign[k] * point.position[axes_.axis[k]]; };
     if (!std::isnan(along(0) + along(1))) out_.print(" x=\"{}\" y=\"{}\"", along(0), along(1));
     if (!std::isnan(along(2))) out_.print(" z=\"{}\"", along(2));
     std::string fixed;
@@ -173,7 +174,7 @@ class GamaWriter {
     const std::vector<Index> set_of = assign_sets();
     Index sets = 0;
     for (const Index set : set_of) sets = std::max(sets, set + 1);
-    const start::Lists<Index> of_set(sets, [&](auto add) {
+    const Lists<Index> of_set(sets, [&](auto add) {
       for (Index block = 0; block < network_.blocks(); ++block) {
         if (set_of[block] != no_index) add(set_of[block], block);
       }
@@ -279,12 +280,12 @@ class GamaWriter {
       observed_points_.push_back(first.from);
     }
     for (int k = 0; k < 3; ++k) {
-      const Member* member = along[axes_[k].axis];
+      const Member* member = along[axes_.axis[k]];
       if (member == nullptr) continue;
-      const int component = first.rows() == 3 ? axes_[k].axis : 0;
+      const int component = first.rows() == 3 ? axes_.axis[k] : 0;
       out_.print(" {}{}=\"{}\"", vector ? "d" : "", "xyz"[k],
-                 axes_[k].sign * network_.values[member->observation->row + component]);
-      add_row(*member, component, axes_[k].sign / millimetre);
+                 axes_.sign[k] * network_.values[member->observation->row + component]);
+      add_row(*member, component, axes_.sign[k] / millimetre);
     }
     out_.write("/>\n");
     return single ? 2 : 1;
@@ -312,7 +313,7 @@ class GamaWriter {
   const Network& network_;
   const Options& options_;
   std::string axes_name_;
-  std::array<FileAxis, 3> axes_;
+  AxisOrder axes_;
   Buffer<double> covariances_;
   TextOutput out_;
   bool any_datum_ = false;

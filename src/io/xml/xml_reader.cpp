@@ -146,10 +146,10 @@ std::string_view value_of(std::span<const XmlAttribute> attributes, std::string_
 
 void parse_xml(Index file, JobBuilder& builder, XmlHandler& handler) {
   std::ifstream in(builder.network().files[file], std::ios::binary);
-  std::string buffer(chunk_size, '\0');
+  Buffer<char> buffer(chunk_size);
   const auto next_chunk = [&] {
     in.read(buffer.data(), chunk_size);
-    return std::string_view(buffer).substr(0, in.gcount());
+    return std::string_view(buffer.data(), in.gcount());
   };
   std::string_view chunk = next_chunk();
   Parser parser(handler, chunk);

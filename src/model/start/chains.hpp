@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "model/start/lists.hpp"
+#include "model/lists.hpp"
 #include "network/geometry.hpp"
 
 namespace trigpoint::start {

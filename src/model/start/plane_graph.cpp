@@ -7,13 +7,9 @@ namespace {
 
 /// Sorts the shots by a member, and visits each run that shares its value.
 template <class Visitor>
-void for_each_run(std::vector<Shot>& shots, Index Shot::*key, Visitor visit) {
+void group_by(std::vector<Shot>& shots, Index Shot::*key, Visitor visit) {
   std::sort(shots.begin(), shots.end(), [&](const Shot& a, const Shot& b) { return a.*key < b.*key; });
-  for (auto first = shots.begin(); first != shots.end();) {
-    const auto last = std::find_if(first, shots.end(), [&](const Shot& shot) { return shot.*key != (*first).*key; });
-    visit(std::span<const Shot>(first, last));
-    first = last;
-  }
+  for_each_run(shots, key, visit);
 }
 
 /// What a shot says at its far end: a distance and a bearing hold there too, a direction only names a neighbour.
@@ -50,7 +46,7 @@ Edge& PlaneGraph::edge(Index from, Index to) {
 
 void PlaneGraph::add_edges(std::vector<Shot>& shots) {
   std::vector<double> distances;
-  for_each_run(shots, &Shot::to, [&](std::span<const Shot> run) {
+  group_by(shots, &Shot::to, [&](std::span<const Shot> run) {
     distances.clear();
     for (const Shot& shot : run) {
       if (shot.set == Shot::distance && shot.value > 0) distances.push_back(shot.value);
@@ -62,7 +58,7 @@ void PlaneGraph::add_edges(std::vector<Shot>& shots) {
 
 void PlaneGraph::add_bundles(Index station, std::vector<Shot>& shots) {
   std::vector<std::span<const Shot>> sets;
-  for_each_run(shots, &Shot::set, [&](std::span<const Shot> set) { sets.push_back(set); });
+  group_by(shots, &Shot::set, [&](std::span<const Shot> set) { sets.push_back(set); });
   std::vector<Shot> members;
   std::vector<double> offsets;
   const auto absorb = [&](std::span<const Shot> set) {
@@ -91,7 +87,7 @@ void PlaneGraph::add_bundles(Index station, std::vector<Shot>& shots) {
 
 void PlaneGraph::finish_bundle(Index station, std::vector<Shot>& members) {
   std::vector<double> angles;
-  for_each_run(members, &Shot::to, [&](std::span<const Shot> run) {
+  group_by(members, &Shot::to, [&](std::span<const Shot> run) {
     angles.clear();
     for (const Shot& shot : run) angles.push_back(shot.value);
     edge(station, run[0].to).out = edge(run[0].to, station).in = {bundles() - 1, consensus_angle(angles)};

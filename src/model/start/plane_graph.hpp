@@ -2,7 +2,7 @@
 
 #include <complex>
 
-#include "model/start/lists.hpp"
+#include "model/lists.hpp"
 #include "network/geometry.hpp"
 
 namespace trigpoint::start {

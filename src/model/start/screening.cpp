@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include "model/equations.hpp"
+#include "model/lists.hpp"
+#include "model/parallel.hpp"
 #include "model/start/angles.hpp"
 #include "model/start/derive.hpp"
-#include "model/start/lists.hpp"
 #include "network/name_list.hpp"
 
 namespace trigpoint::start {
@@ -85,18 +85,14 @@ std::vector<double> misclosures(const Network& network, const Preparation& prepa
   const Index count = count_of(network.observations);
   const auto& in_use = preparation.selection.in_use;
   std::vector<double> result(count, 0);
-#pragma omp parallel for schedule(static) if (count > 10000)
-  for (Index index = 0; index < count; ++index) {
-    if (in_use[index] == 0) continue;
-    const Observation& observation = network.observations[index];
-    const Vec3 computed = evaluate(network, observation, preparation.positions).value;
-    for (int k = 0; k < observation.rows(); ++k) {
-      const Index row = observation.row + k;
-      const double reduction = preparation.reductions.empty() ? 0 : preparation.reductions[row];
-      const double difference = computed[k] - network.values[row] - reduction;
-      if (std::abs(difference) > std::abs(result[index])) result[index] = difference;
+  in_parallel({count, count / 4}, [&](Index begin, Index end) {
+    for (Index index = begin; index < end; ++index) {
+      if (in_use[index] == 0) continue;
+      for (const double row : starting_misclosure(network, preparation, network.observations[index])) {
+        if (std::abs(row) > std::abs(result[index])) result[index] = row;
+      }
     }
-  }
+  });
   const Lists<double> of_set(count_sets(network), [&](auto add) {
     for (Index index = 0; index < count; ++index) {
       const Index set = network.observations[index].set;

@@ -1,6 +1,6 @@
 #include "model/start/spheres.hpp"
 
-#include "model/start/lists.hpp"
+#include "model/lists.hpp"
 
 namespace trigpoint::start {
 namespace {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <numeric>
 #include <span>
 #include <vector>
@@ -8,7 +9,7 @@
 #include "linalg/buffer.hpp"
 #include "linalg/index.hpp"
 
-namespace trigpoint::start {
+namespace trigpoint {
 
 /// One list per key, in two flat arrays.
 template <class Item>
@@ -34,6 +35,17 @@ class Lists {
   Buffer<Item> items_;
 };
 
+/// Calls visit(span) for each run of consecutive items with one key. `key` is a function or a pointer to a member.
+template <class Items, class Key, class Visit>
+void for_each_run(const Items& items, Key key, Visit visit) {
+  for (auto first = items.begin(); first != items.end();) {
+    const auto differs = [&](const auto& item) { return std::invoke(key, item) != std::invoke(key, *first); };
+    const auto end = std::find_if(first + 1, items.end(), differs);
+    visit(std::span(first, end));
+    first = end;
+  }
+}
+
 /// The lower median, so always one of the values. Reorders them; there must be at least one.
 inline double median(std::span<double> values) {
   const auto middle = values.begin() + static_cast<std::ptrdiff_t>((values.size() - 1) / 2);
@@ -41,4 +53,4 @@ inline double median(std::span<double> values) {
   return *middle;
 }
 
-}  // namespace trigpoint::start
+}  // namespace trigpoint

@@ -1,22 +1,8 @@
 #pragma once
 
-#include "network/network.hpp"
+#include "io/axis_order.hpp"
 
 namespace trigpoint::csv {
-
-/// How the columns x, y and z relate to the network's axes: column k holds sign[k] times the component axis[k].
-struct AxisOrder {
-  explicit AxisOrder(std::string_view axes) {
-    const Mat3 matrix = user_axes(axes);
-    for (int k = 0; k < 2; ++k) {
-      axis[k] = matrix[k][0] != 0 ? 0 : 1;
-      sign[k] = matrix[k][axis[k]];
-    }
-  }
-
-  std::array<int, 3> axis{0, 1, 2};
-  Vec3 sign{1, 1, 1};
-};
 
 /// Where a row of a block, as tables count it, lies in the network's covariance matrix.
 struct BlockRow {
