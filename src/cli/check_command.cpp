@@ -47,7 +47,6 @@ Action declare(Flags& flags) {
   flags.add("--lines", command->lines, "Entries of each list in the text (default 10); JSON has all");
   flags.add("--strict", command->strict, "Exit with 2 if anything is found, not only with 3 if there is no solution");
   flags.examples(
-      "Examples:\n"
       "  trigpoint check survey/\n"
       "  trigpoint check levels.csv benchmarks.csv --levelling-mm 3 --json findings.json");
   return [command] { return command->run(); };

@@ -19,7 +19,6 @@ class CompareCommand {
     flags.add("--html", html_, "Write a report with tables and plots to this file");
     flags.add("--estimators", estimators_, "The estimators to compare with the conventional model (default: all)");
     flags.examples(
-        "Examples:\n"
         "  trigpoint compare survey/ --maker-mm 2 --maker-ppm 2\n"
         "  trigpoint compare survey/ --estimators helmert,aue --snoop pope --json ranks.json");
   }

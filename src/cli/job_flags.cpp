@@ -17,19 +17,23 @@ std::string flag_of(std::string_view key) {
 
 }  // namespace
 
+void use_threads(int count) {
+  constexpr int most = 4096;
+  if (count < 0 || count > most) throw InputError("--threads must be from 0 to " + std::to_string(most));
+  set_thread_count(count);
+}
+
 void JobFlags::declare(Flags& flags) {
   flags.add("INPUT", inputs_,
             "A project file or its folder, or data files in any order: CSV tables, gama-local XML, DNA, DynaML or a "
             "result in HDF5");
   flags.add("--threads", threads_, "Threads to use; by default, the cores that this process may run on");
   for (const OptionEntry& entry : option_table()) {
-    const auto keep = [this, &entry](std::string value) {
-      if (entry.kind == OptionKind::list) {
-        std::replace(value.begin(), value.end(), ',', '\n');
-        value += '\n';
-      }
-      settings_.options.emplace_back(entry.key, std::move(value));
-    };
+    if (entry.kind == OptionKind::list) {
+      flags.add(flag_of(entry.key), lists_[entry.key], std::string(entry.help));
+      continue;
+    }
+    const auto keep = [this, &entry](const std::string& value) { settings_.options.emplace_back(entry.key, value); };
     flags.add_callback(flag_of(entry.key), entry.kind == OptionKind::flag, keep, std::string(entry.help));
   }
   for (const ReadingSetting& setting : reading_settings) {
@@ -37,20 +41,32 @@ void JobFlags::declare(Flags& flags) {
   }
 }
 
-Job JobFlags::read(Progress& progress) const {
-  constexpr int most_threads = 4096;
-  if (threads_ < 0 || threads_ > most_threads) {
-    throw InputError("--threads must be from 0 to " + std::to_string(most_threads));
+std::vector<std::filesystem::path> JobFlags::inputs() const {
+  std::vector<std::filesystem::path> files(inputs_.size());
+  std::transform(inputs_.begin(), inputs_.end(), files.begin(), input_file);
+  return files;
+}
+
+ReadSettings JobFlags::settings() const {
+  ReadSettings settings = settings_;
+  for (const auto& [key, items] : lists_) {
+    std::string lines;
+    for (const std::string& item : items) lines += item + '\n';
+    if (!items.empty()) settings.options.emplace_back(key, lines);
   }
+  return settings;
+}
+
+Job JobFlags::read(Progress& progress) const {
+  use_threads(threads_);
   // A mistyped flag is refused before a long read.
   Options trial;
   for (const auto& [key, value] : settings_.options) set_option(trial, key, value);
-  set_thread_count(threads_);
-  return read_job(inputs(), settings_, progress);
+  return read_job(inputs(), settings(), progress);
 }
 
 void JobFlags::write_model(const std::filesystem::path& path, const Job& job, const std::vector<Group>& groups) const {
-  trigpoint::write_model(path, inputs(), settings_, job, groups);
+  trigpoint::write_model(path, inputs(), settings(), job, groups);
 }
 
 }  // namespace trigpoint::cli

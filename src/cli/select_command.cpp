@@ -40,7 +40,6 @@ Action declare(Flags& flags) {
   add_choice(flags, "--per", command->scope,
              "Choose a formula per group, or per type of observation; auto is per group up to 12 groups");
   flags.examples(
-      "Examples:\n"
       "  trigpoint select levelling/\n"
       "  trigpoint select levelling/ --snoop baarda --write-model best.toml");
   return [command] { return command->run(); };

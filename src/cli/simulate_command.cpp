@@ -74,7 +74,6 @@ Action declare(Flags& flags) {
   add_choice(flags, "--format", command->format, "csv (the default), gama (levelling and horizontal) or dna (gnss)");
   flags.add("--force", command->force, "Write into a folder that holds other files");
   flags.examples(
-      "Examples:\n"
       "  trigpoint simulate -o country --shape country --points 100000 --groups 5\n"
       "  trigpoint simulate -o plane --kind horizontal --points 2500 --eight-neighbours --format gama");
   return [command] { return command->run(); };

@@ -35,8 +35,8 @@ Project gather(const std::vector<fs::path>& inputs, const ReadSettings& settings
   Project project;
   std::vector<DataFile> others;
   fs::path project_path;
-  for (fs::path path : inputs) {
-    if (std::error_code ignored; fs::is_directory(path, ignored)) path /= project_file_name;
+  for (const fs::path& input : inputs) {
+    const fs::path path = input_file(input);
     if (path.extension() != ".toml" && !is_project(head_or_nothing(path))) {
       others.push_back({path});
     } else if (!std::exchange(project_path, path).empty()) {
@@ -154,6 +154,11 @@ class JobReader {
 };
 
 }  // namespace
+
+fs::path input_file(const fs::path& input) {
+  std::error_code ignored;
+  return fs::is_directory(input, ignored) ? input / project_file_name : input;
+}
 
 Job read_job(const std::vector<fs::path>& inputs, const ReadSettings& settings, Progress& progress) {
   const Phase phase(progress, "read");

@@ -8,6 +8,9 @@
 
 namespace trigpoint {
 
+/// The file that an input names: itself, or the project file in a folder.
+std::filesystem::path input_file(const std::filesystem::path& input);
+
 /// Reads and validates a job, as the phase "read". `inputs` are a project file, its folder, or data files in any
 /// order, whose kinds are told by content. Options come from the data files, then the project, then `settings`.
 /// Throws one InputError for all the faults found.

@@ -16,7 +16,7 @@ namespace {
 using Line = Layout::Line;
 using Lines = std::span<const Line>;
 
-constexpr Index most_points = 200'000'000;  ///< keeps the rows within Index
+constexpr Index most_points = 100'000'000;  ///< keeps the rows, up to 12 per point, within Index
 constexpr double widest_extent = 3e6;       ///< metres
 constexpr std::size_t session_size = 8;
 constexpr double session_correlation = 0.5;

@@ -67,6 +67,21 @@ TEST_F(Systems, RefuseWhatCannotBePlaced) {
   EXPECT_THAT(refusal({"id,ecef_x,ecef_y,ecef_z\nA,1,2,3\n", observed}), HasSubstr("far from the Earth's surface"));
 }
 
+TEST_F(Systems, ElevationsCountFromTheGeoid) {
+  EXPECT_NEAR(first(place("id,lat,lon,Elevation [m],geoid_height\nA,1,2,100,30\n", {})).height, 130, 1e-6);
+  EXPECT_NEAR(first(place("id,lat,lon,height,geoid_height\nA,1,2,100,30\n", {})).height, 100, 1e-6);
+}
+
+TEST_F(Systems, InputWithItsOwnEllipsoidTakesNoOther) {
+  const std::string stations = R"(<DnaXmlFormat><DnaStation><Name>A</Name><Constraints>FFF</Constraints>
+      <Type>LLh</Type><StationCoord><XAxis>-30</XAxis><YAxis>147</YAxis><Height>1</Height></StationCoord>
+      </DnaStation></DnaXmlFormat>)";
+  EXPECT_THAT(refusal({stations, observed}, {.ellipsoid = "6378388 297"}), HasSubstr("ellipsoid names another"));
+  EXPECT_THAT(refusal({stations, observed}, {.crs = "EPSG:31467"}), HasSubstr("crs names another"));
+  EXPECT_THAT(refusal({stations, observed}, {.crs = "EPSG:1"}), HasSubstr("cannot use the CRS"));
+  EXPECT_EQ(place(stations, {.crs = "EPSG:32755"}).crs, "EPSG:32755");
+}
+
 TEST_F(Systems, AGeoidGridGivesHeightsAndDeflections) {
   // GTX: 3 × 3 nodes one degree apart from 44° N, 14° E, rising 2 m per degree to the north and 1 m to the east.
   std::string grid =

@@ -59,6 +59,10 @@ TEST_F(Projects, FormGroupsFromColumnsTypesAndFiles) {
   EXPECT_EQ(names(files, "instrument,type"), "old/distance new/direction old/dh ");
   scratch.write("bare.csv", "from,to,value,sd\nA,B,1,1\n");
   EXPECT_EQ(names("files = ['p.csv', {path = 'bare.csv', type = 'dh', group = '1950s'}]", ""), "1950s ");
+  make_folder(scratch.path("old"));
+  for (const char* name : {"a.csv", "a.txt", "old/a.csv"}) scratch.write(name, "from,to,dh,sd\nA,B,1,1\n");
+  EXPECT_EQ(names("files = ['p.csv', 'a.csv', 'a.txt']", "file"), "a.csv a.txt ");
+  EXPECT_THAT(names("files = ['p.csv', 'a.csv', 'old/a.csv']", "file"), ::testing::EndsWith("/a old/a "));
   EXPECT_THAT(refusal({files}, {.group_by = "crew"}), HasSubstr("o.csv:1: there is no column 'crew'"));
 }
 

@@ -173,6 +173,25 @@ TEST_F(Tables, WarnOfUnusedColumnsAndMixedFrames) {
                                      HasSubstr("frames ETRF2000, ITRF2014 and the epochs 2010.0, 2020.5")));
 }
 
+TEST_F(Tables, WarnOfHeightsThatAreNotApplied) {
+  read({points, "type,from,to,value,sd,hi,ht\ndistance,007,1E5,9,1,1.5,1.6\nslope,007,1E5,9,1,1.5,1.6\n"});
+  EXPECT_THAT(progress.warnings(), ::testing::IsEmpty());
+  read({points, "from,to,dx,dy,dz,sd,hi,ht\n007,1E5,1,2,3,1,1.5,1.6\n007,1E5,1,2,3,1,1.5,1.6\n"});
+  EXPECT_THAT(
+      progress.warnings(),
+      ::testing::ElementsAre(HasSubstr("2.csv:2: from_height and to_height are not applied to the type 'baseline'")));
+}
+
+TEST_F(Tables, DoNotTakeYesNoOrTicksForAxes) {
+  const std::string line = header + "dh,A,B,1,1\n";
+  EXPECT_THAT(refusal({"id,lat,lon,height,fixed\nA,1,2,3,N\nB,1,3,3,Y\n", line}), HasSubstr("1.csv:3: y and n in fix"));
+  read({"id,lat,lon,height,fixed\nA,1,2,3,y\nB,1,3,3,xz\n", line});
+  EXPECT_THAT(progress.warnings(), ::testing::IsEmpty());
+  read({"id,lat,lon,height,fixed\nA,1,2,3,x\nB,1,3,3,\n", line});
+  EXPECT_THAT(progress.warnings(),
+              ::testing::ElementsAre(HasSubstr("1.csv:2: 'x' in fix holds only the x coordinate")));
+}
+
 TEST_F(Tables, NumberSetsByStationAndLabelAndReadAngles) {
   const Network network = read({points,
                                 "type,from,backsight,to,value [gon],sd,set\ndirection,007,,1E5,1,1,a\n"

@@ -80,6 +80,31 @@ TEST_F(Commands, CheckNamesTheStationsOfAFailedLoop) {
   run({"check", "points.csv", "lines.csv", "--json", "lines.csv"}, 2);
 }
 
+TEST_F(Commands, NoneOverwritesTheProjectOfAFolder) {
+  const std::string project = "files = ['p.csv', 'o.csv']\n";
+  scratch.write("p.csv", "id,height,fix\nA,10,h\nB,,\n");
+  scratch.write("o.csv", "from,to,dh,sd\nA,B,1,0.001\nA,B,1.001,0.001\n");
+  scratch.write("network.toml", project);
+  for (const char* command : {"adjust", "check", "compare", "select"}) run({command, ".", "--json", "network.toml"}, 2);
+  run({"convert", ".", "-o", "."}, 2);
+  EXPECT_EQ(read_file(scratch.path("network.toml")), project);
+}
+
+TEST_F(Commands, ARepeatedListFlagAddsToTheList) {
+  run({"simulate", "--points", "9"});
+  const json results =
+      run_for_json({"adjust", "--covariance-points", "P2,P3", "--covariance-points", "P5", "simulated"});
+  EXPECT_EQ(results["joint_covariance"]["points"], json({"P2", "P3", "P5"}));
+}
+
+TEST_F(Commands, HelpHasOneHeadingOverItsExamples) {
+  for (const char* command : {"adjust", "check", "compare", "convert", "report", "select", "simulate"}) {
+    const std::string help = run({command, "--help"}).out;
+    ASSERT_NE(help.find("Examples:"), std::string::npos) << command;
+    EXPECT_EQ(help.find("Examples:"), help.rfind("Examples:")) << command;
+  }
+}
+
 TEST_F(Commands, CheckExitsWithThreeForALoosePoint) {
   scratch.write("points.csv", "id,east,north,fix\nA,0,0,en\nB,100,0,en\nC,0,100,\n");
   scratch.write("lines.csv", "type,from,to,value,sd\ndistance,A,B,100,0.001\ndistance,A,C,100,0.001\n");

@@ -136,7 +136,11 @@ TEST(PlumbLine, ReductionsMatchRigorousGeometry) {
     field.directions(a, {b});
     field.network.values[0] = std::acos(dot(line, up) / norm(line));
     const double turn = std::atan2(line[0], line[1]) - std::atan2(dot(line, east), dot(line, cross(up, east)));
+    field.network.values[field.observe(elevation, a, b)] = pi / 2 - field.network.values[0];
+    field.observe(angle, a, 2, b);  // no zenith angle is measured to its backsight
     const std::vector<double> reductions = field.prepared().reductions;
+    EXPECT_NEAR(field.network.values[2] + reductions[2], pi / 2 - flat_zenith, 2e-8);
+    EXPECT_NEAR(reductions[3], sense * turn, 2e-8);
     EXPECT_NEAR(field.network.values[0] + reductions[0], flat_zenith, 2e-8);
     EXPECT_NEAR(reductions[1], sense * turn, 2e-8);
     EXPECT_GT(std::abs(turn), 1e-5);

@@ -180,6 +180,7 @@ class HeaderParser {
     const bool grouping = !group_key_.empty() && folded(cell) == group_key_;
     if (grouping) header_[group] = place;
     if (field && (field != group || group_key_.empty())) assign(*field, place);
+    if (field == height && is_listed(" elevation elev rl ", key)) header_.orthometric = true;
     if (implied) typed_.emplace_back(*implied, place);
     if ((implied || field >= east) && !unit.empty() && place.units.empty()) {
       header_.faults.push_back(fmt::format("the unit {} of the column {} is unknown", quoted(unit), quoted(cell)));

@@ -38,6 +38,7 @@ struct Header {
   std::array<Column, static_cast<std::size_t>(Field::correlation) + 1> columns;
   std::vector<std::string> cells;
   int recognised = 0;
+  bool orthometric = false;             ///< the name of the height column says so, as "elevation" does
   std::optional<ObservationType> type;  ///< implied by a column's name, such as "distance"
   std::vector<std::string> faults;
   std::vector<std::string> unused;  ///< described for a warning

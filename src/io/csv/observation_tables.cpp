@@ -7,6 +7,7 @@
 
 #include "io/csv/blocks.hpp"
 #include "io/text/fields.hpp"
+#include "model/selection.hpp"
 
 namespace trigpoint::csv {
 namespace {
@@ -37,12 +38,23 @@ struct Shared {
     return number;
   }
 
+  /// A total station's table may repeat its heights beside every direction and distance, where they cannot matter.
+  void warn_of_unused_heights(const Observation& observation) {
+    const TypeInfo& about = info(observation.type);
+    const bool would_matter = about.rows == 3 || axes_needed(builder.network(), observation.type) == height_axis;
+    if (!would_matter || std::exchange(warned_of_heights, true)) return;
+    builder.warn(
+        fmt::format("{}: from_height and to_height are not applied to the type '{}'; reduce its value to the marks",
+                    builder.network().where(observation.source), about.name));
+  }
+
   JobBuilder& builder;
   Blocks blocks;
   IdTable ignored_points;
   IdTable set_labels;
   std::unordered_map<Offset, std::pair<Index, Index>> sets;  ///< the number, and the file that first named it
   bool warned_of_sets = false;
+  bool warned_of_heights = false;
 };
 
 class ObservationBatch : public Batch {
@@ -94,6 +106,7 @@ class ObservationBatch : public Batch {
       observation.group = group_of[observation.group];
       observation.row = std::exchange(next_row, next_row + observation.rows());
       if (observation.set != no_index) observation.set = shared_.set_of(observation, labels_[observation.set]);
+      if (observation.from_height != 0 || observation.to_height != 0) shared_.warn_of_unused_heights(observation);
       network.block_start.push_back(network.block_start.back() + 1);
       network.covariance_start.push_back(network.covariance_start.back() + packed(observation.rows(), 0));
     }

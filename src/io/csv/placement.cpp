@@ -11,6 +11,12 @@
 namespace trigpoint::csv {
 namespace {
 
+/// To a millimetre, as GRS80 and WGS84 are.
+bool alike(const Ellipsoid& a, const Ellipsoid& b) {
+  const double polar_gap = a.semi_major_axis / a.inverse_flattening - b.semi_major_axis / b.inverse_flattening;
+  return std::abs(a.semi_major_axis - b.semi_major_axis) < 1e-3 && std::abs(polar_gap) < 1e-3;
+}
+
 class Placement {
  public:
   Placement(std::span<Given> given, const ReadSettings& settings, JobBuilder& builder)
@@ -65,12 +71,17 @@ class Placement {
       builder_.fail(point_of(given_[0]).source, "these points lie on the ellipsoid, but the other input is local");
     }
     if (!settings_.crs.empty()) network_.crs = settings_.crs;
-    if (!network_.crs.empty() && !given_.empty()) crs_ = describe_crs(network_.crs);
-    if (settled) return;
-    network_.frame = Frame::ellipsoidal;
-    if (!settings_.ellipsoid.empty()) network_.ellipsoid = parse_ellipsoid(settings_.ellipsoid);
+    if (!network_.crs.empty() && (!given_.empty() || !settings_.crs.empty())) crs_ = describe_crs(network_.crs);
     if (crs_ && !settings_.ellipsoid.empty()) builder_.fail({}, "set either crs or ellipsoid: a CRS has its own");
-    if (crs_) network_.ellipsoid = crs_->ellipsoid;
+    network_.frame = Frame::ellipsoidal;
+    if (!crs_ && settings_.ellipsoid.empty()) return;
+    const Ellipsoid named = crs_ ? crs_->ellipsoid : parse_ellipsoid(settings_.ellipsoid);
+    if (!settled) network_.ellipsoid = named;
+    if (!alike(named, network_.ellipsoid)) {
+      builder_.fail({}, fmt::format("{} names another ellipsoid than the input's own, which has a = {} m and 1/f = {}",
+                                    crs_ ? "crs" : "ellipsoid", network_.ellipsoid.semi_major_axis,
+                                    network_.ellipsoid.inverse_flattening));
+    }
   }
 
   /// Why east, north and height cannot be used; empty if they can.

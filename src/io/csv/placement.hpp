@@ -20,6 +20,7 @@ struct Given {
   bool unit_named = false;
   bool has_geoid_height = false;
   bool has_deflection = false;
+  char fix_letter = 0;  ///< the whole `fix` cell; 0 if that is empty, and * if it is longer
 };
 
 /// Settles the network's frame from the settings and the kinds of coordinates, and converts the points to it.

@@ -29,6 +29,7 @@ class PointBatch : public Batch {
       read_position(row, point, given);
       read_geoid(row, point, given);
       if (row.has(fix) || row.has(datum)) read_roles(row, point);
+      if (row.has(fix)) given.fix_letter = row.cell(fix).size() == 1 ? lower_case(row.cell(fix))[0] : '*';
     } catch (const Fault&) {
       // The point stays known, or its observations would all be reported too.
       point = {.id = point.id, .source = point.source};
@@ -68,6 +69,7 @@ class PointBatch : public Batch {
     if (row.has(height) && row.has(z)) throw Fault("the point has both a height and a z");
     given.orthometric = !row.has(height) && !row.has(z) && row.has(orthometric_height);
     point.position[2] = row.metres(given.orthometric ? orthometric_height : row.has(z) ? z : height);
+    given.orthometric |= row.has(height) && row.header().orthometric;
     if (row.has(lat) || row.has(lon)) {
       point.position[0] = row.measure(lon, {Dimension::angle, degree}).value;
       point.position[1] = row.measure(lat, {Dimension::angle, degree}).value;
@@ -138,6 +140,25 @@ class PointBatch : public Batch {
   std::vector<LeftOut> left_out_;
 };
 
+/// A `fix` column of nothing but x, y and n more likely holds ticks, or yes and no, than axes.
+void question_lone_letters(std::span<const Given> given, JobBuilder& builder) {
+  const Given* doubtful = nullptr;
+  bool has_n = false;
+  for (const Given& entry : given) {
+    if (entry.fix_letter == 0) continue;
+    if (entry.kind == Given::faulty || std::string_view("xyn").find(entry.fix_letter) == std::string_view::npos) return;
+    has_n |= entry.fix_letter == 'n';
+    if (doubtful == nullptr && entry.fix_letter != 'n') doubtful = &entry;
+  }
+  if (doubtful == nullptr) return;
+  const Source source = builder.network().points[doubtful->point].source;
+  if (has_n && doubtful->fix_letter == 'y') {
+    return builder.error(source, "y and n in fix name axes; write yes and no, or the letters e, n and h");
+  }
+  builder.warn(fmt::format("{0}: '{1}' in fix holds only the {1} coordinate; write yes to hold the whole point",
+                           builder.network().where(source), doubtful->fix_letter));
+}
+
 }  // namespace
 
 void read_points(std::span<const Table> tables, const ReadSettings& settings, JobBuilder& builder) {
@@ -156,6 +177,7 @@ void read_points(std::span<const Table> tables, const ReadSettings& settings, Jo
     read_rows(table, builder, [&] { return std::make_unique<PointBatch>(axes, builder, given); });
   }
   place_points(given, settings, builder);
+  question_lone_letters(given, builder);
 }
 
 }  // namespace trigpoint::csv

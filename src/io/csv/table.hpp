@@ -48,6 +48,7 @@ class Row {
     const std::size_t index = table_.header[field].index;
     return index < cells_.size() ? cells_[index] : std::string_view();
   }
+  [[nodiscard]] const Header& header() const { return table_.header; }
   [[nodiscard]] bool has(Field field) const { return !cell(field).empty(); }
   /// An id or a label.
   [[nodiscard]] std::string_view name(Field field) const;

@@ -10,20 +10,28 @@
 namespace trigpoint {
 namespace {
 
-/// The file's name without its extension; with its folder or its extension if another file has the same.
-std::string file_label(const Network& network, Index file) {
+/// The file's name without its extension; with as much of its path as tells it from the other files with observations.
+std::string file_label(const Network& network, Index file, const std::set<Index>& observing) {
   if (file == no_index) return "unknown";
-  const std::filesystem::path path = network.files[file];
-  std::filesystem::path label = path.stem();
-  for (const std::filesystem::path other : network.files) {
-    if (other == path || other.stem() != path.stem() || other.extension() != path.extension()) continue;
-    label = std::filesystem::absolute(path).lexically_normal().parent_path().filename() / path.stem();
+  const auto spellings = [&](Index index) {
+    const std::filesystem::path path = std::filesystem::absolute(network.files[index]).lexically_normal();
+    return std::array{path.stem(), path.parent_path().filename() / path.stem(), path.filename(),
+                      std::filesystem::path(network.files[index])};
+  };
+  const auto own = spellings(file);
+  for (std::size_t k = 0; k + 1 < own.size(); ++k) {
+    const auto clashes = [&](Index other) {
+      return other != file && other != no_index && spellings(other)[k] == own[k];
+    };
+    if (std::none_of(observing.begin(), observing.end(), clashes)) return own[k].string();
   }
-  return label.string();
+  return own.back().string();
 }
 
 void regroup(Network& network, const std::vector<std::string>& keys) {
   std::map<std::tuple<Index, ObservationType, Index>, Index> known;
+  std::set<Index> observing;
+  for (const Observation& observation : network.observations) observing.insert(observation.source.file);
   IdTable names;
   for (Observation& observation : network.observations) {
     const auto [entry, is_new] = known.try_emplace({observation.source.file, observation.type, observation.group});
@@ -32,7 +40,7 @@ void regroup(Network& network, const std::vector<std::string>& keys) {
       for (const std::string& key : keys) {
         if (!name.empty()) name += '/';
         name += key == "type"   ? std::string(info(observation.type).name)
-                : key == "file" ? file_label(network, observation.source.file)
+                : key == "file" ? file_label(network, observation.source.file, observing)
                                 : network.groups[observation.group].name;
       }
       entry->second = names.insert(name).first;

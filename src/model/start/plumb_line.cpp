@@ -6,6 +6,8 @@
 namespace trigpoint::start {
 namespace {
 
+using Type = ObservationType;
+
 Vec3 horizontal_centroid(std::span<const Vec3> positions) {
   Vec3 sum{};
   double count = 0;
@@ -23,8 +25,10 @@ class MeanZeniths {
   MeanZeniths(const Network& network, const Selection& selection) {
     for (Index index = 0; index < count_of(network.observations); ++index) {
       const Observation& observation = network.observations[index];
-      if (observation.type != ObservationType::zenith || selection.in_use[index] == 0) continue;
-      const double zenith = std::abs(wrapped(network.values[observation.row]));
+      const bool elevation = observation.type == Type::elevation;
+      if ((!elevation && observation.type != Type::zenith) || selection.in_use[index] == 0) continue;
+      const double value = network.values[observation.row];
+      const double zenith = elevation ? pi / 2 - value : std::abs(wrapped(value));
       Sum& sum = sums_[std::minmax(observation.from, observation.to)];
       sum.angles += observation.from < observation.to ? zenith : pi - zenith;
       ++sum.count;
@@ -55,22 +59,28 @@ std::vector<double> plumb_line_reductions(const Network& network, const Preparat
   std::vector<double> reductions(network.values.size(), 0);
   for (Index index = 0; index < count_of(network.observations); ++index) {
     const Observation& observation = network.observations[index];
-    const bool zenith = observation.type == ObservationType::zenith;
-    if (preparation.selection.in_use[index] == 0 || (!zenith && observation.type != ObservationType::direction)) {
-      continue;
-    }
+    if (preparation.selection.in_use[index] == 0 || !info(observation.type).angular) continue;
     const Vec3& station = positions[observation.from];
     const Vec3 inward = centroid - station;
-    const Vec3 line = positions[observation.to] - station;
     const double radius = network.plumb_line_radius + (std::isnan(station[2]) ? 0 : station[2]);
     const double tilt = std::atan(std::hypot(inward[0], inward[1]) / radius);
-    const double turn = std::atan2(line[0], line[1]) - std::atan2(inward[0], inward[1]);
-    // The plumb line leans outwards, so a sight towards the centroid reads a zenith angle that is too large.
-    if (zenith) {
-      reductions[observation.row] = (network.values[observation.row] > pi ? 1 : -1) * tilt * std::cos(turn);
-    } else {
-      reductions[observation.row] = (network.counterclockwise ? -1 : 1) * tilt * std::sin(turn) *
-                                    zeniths.cotangent(observation.from, observation.to);
+    const auto turn = [&](Index target) {
+      const Vec3 line = positions[target] - station;
+      return std::atan2(line[0], line[1]) - std::atan2(inward[0], inward[1]);
+    };
+    const auto sideways = [&](Index target) {
+      return (network.counterclockwise ? -1 : 1) * tilt * std::sin(turn(target)) *
+             zeniths.cotangent(observation.from, target);
+    };
+    double& reduction = reductions[observation.row];
+    if (observation.type == Type::direction) {
+      reduction = sideways(observation.to);
+    } else if (observation.type == Type::angle) {
+      reduction = sideways(observation.third) - sideways(observation.to);
+    } else if (observation.type == Type::zenith || observation.type == Type::elevation) {
+      // The plumb line leans outwards, so a sight towards the centroid reads a zenith angle that is too large.
+      const bool upwards = observation.type == Type::elevation || network.values[observation.row] > pi;
+      reduction = (upwards ? 1 : -1) * tilt * std::cos(turn(observation.to));
     }
   }
   return reductions;
