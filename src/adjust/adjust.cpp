@@ -25,6 +25,9 @@ constexpr double settling_shift = 0.01;
 constexpr double unsettling_shift = 1;
 /// Blunders are sought once the components change by less than this share.
 constexpr double rough_change = 0.03;
+/// Shares by which robust weights still change when components must wait for them, and when they are final.
+constexpr double lagging_weights = 0.2;
+constexpr double settled_weights = 1e-3;
 /// A sigma0 beyond this suggests a blunder so gross that it must go before any component is estimated.
 constexpr double gross_sigma0 = 30;
 
@@ -163,20 +166,29 @@ class Iteration {
     const bool gross = fit_->vtpv > gross_sigma0 * gross_sigma0 * problem_.dof();
     if (snooping && estimating() && gross && state_.estimation.steps == 0 && remove_blunders(true)) return false;
 
+    // Components wait for the robust weights: until those have caught up, a blunder pulls far harder than its limit.
+    const bool robust = !state_.huber.inflation.empty();
+    const Reweighting reweighting =
+        robust ? propose_reweighting(problem_, *fit_, values_, state_.huber) : Reweighting{};
+    if (reweighting.change > lagging_weights) return reweigh(reweighting);
+
     const bool approximate = state_.estimation.warming_up;
     const bool estimated = !estimating() || estimation_.step(*fit_);
     const bool nearly = estimated || (state_.estimation.change < rough_change && !approximate);
     if (snooping && nearly && remove_blunders(options_.snoop == Snooping::pope)) return false;
     if (options_.robust == Robust::none) return estimated;
 
-    const bool starting = state_.huber.inflation.empty();
-    if (starting && !nearly) return false;
     // Redundancy moves between the groups as their components change.
-    if (starting || (estimating() && !estimated)) {
+    if (robust ? !estimated : nearly) {
       measure();
       update_shares(results_, state_.huber);
     }
-    if (!starting && !reweigh(problem_, *fit_, values_, state_.huber)) return estimated;
+    return robust && (reweighting.change < settled_weights ? estimated : reweigh(reweighting));
+  }
+
+  /// Returns false, since the weights are not final.
+  bool reweigh(const Reweighting& reweighting) {
+    state_.huber.inflation = reweighting.inflation;
     ++state_.huber.steps;
     estimation_.forget_last_step();
     return false;

@@ -21,7 +21,8 @@ void update_shares(const Results& results, HuberState& state) {
   }
 }
 
-bool reweigh(const NetworkProblem& problem, const Fit& fit, std::span<const double> values, HuberState& state) {
+Reweighting propose_reweighting(const NetworkProblem& problem, const Fit& fit, std::span<const double> values,
+                                const HuberState& state) {
   const Phase phase(problem.context().progress, "reweighting");
   const Design& design = problem.design();
   const double limit = problem.context().options.huber_limit;
@@ -48,10 +49,9 @@ bool reweigh(const NetworkProblem& problem, const Fit& fit, std::span<const doub
     }
   });
   problem.context().team.maximum(change);
-  if (change[0] < 1e-3) return false;
+
   problem.context().team.sum(inflation);
-  state.inflation = inflation;
-  return true;
+  return {inflation, change[0]};
 }
 
 double huber_consistency(double limit) {

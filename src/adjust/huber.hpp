@@ -11,8 +11,14 @@ namespace trigpoint {
 /// Takes each row's share from the statistics of a fit, and starts the reweighting if it has not begun.
 void update_shares(const Results& results, HuberState& state);
 
-/// Updates the inflation from a fit at these component values. Returns false, changing nothing, once it has settled.
-bool reweigh(const NetworkProblem& problem, const Fit& fit, std::span<const double> values, HuberState& state);
+struct Reweighting {
+  std::vector<double> inflation;
+  double change = 0;  ///< the largest, as a share
+};
+
+/// The next inflation, from a fit at these component values.
+Reweighting propose_reweighting(const NetworkProblem& problem, const Fit& fit, std::span<const double> values,
+                                const HuberState& state);
 
 /// The expectation of q/t on clean data: E min(z², c²) / E min(1, c/|z|) for a standard normal z and the limit c.
 double huber_consistency(double limit);

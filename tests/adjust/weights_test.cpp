@@ -223,6 +223,20 @@ TEST(Huber, AGrossBlunderInOneGroupLeavesTheOthersComponentAlone) {
   EXPECT_NEAR(spoilt.components[0].value / clean.components[0].value, 1, 0.02);
 }
 
+TEST(Huber, SmallNetworksWithGrossBlundersConverge) {
+  for (unsigned seed = 0; seed < 12; ++seed) {
+    Sketch sketch = grid_survey(seed % 3 == 0 ? Survey::gnss : Survey::traverse, Frame::local, 5, 2, seed);
+    Index row = sketch.network.rows() / 2;
+    while (seed % 3 != 0 && sketch.network.observations[row].type != distance) ++row;
+    sketch.network.values[row] += std::pow(3, seed % 4);
+    Options options = with(seed % 2 == 0 ? Estimator::reml : Estimator::minque);
+    options.robust = Robust::huber;
+    const Results results = adjusted(sketch.network, options);
+    ASSERT_TRUE(results.converged) << seed << results.failure;
+    for (const Component& component : results.components) EXPECT_NEAR(std::log(component.value), 0, 1) << seed;
+  }
+}
+
 TEST(Components, AnEstimateFarAboveItsStartGetsAWarning) {
   Sketch sketch = grid_survey(Survey::levelling, Frame::local, 6, 1, 1);
   EXPECT_TRUE(adjusted(sketch.network, with(Estimator::reml)).warnings.empty());
