@@ -30,7 +30,10 @@ void Flags::add(const std::string& names, int& target, const std::string& help) 
 }
 
 void Flags::add(const std::string& names, std::uint64_t& target, const std::string& help) {
-  add_option(app_, names, target, help);
+  // CLI11 would wrap a negative number around.
+  add_option(app_, names, target, help)->check([](const std::string& text) {
+    return text.find('-') == std::string::npos ? "" : "must not be negative";
+  });
 }
 
 void Flags::add(const std::string& names, double& target, const std::string& help) {

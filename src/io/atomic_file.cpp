@@ -1,6 +1,7 @@
 #include "io/atomic_file.hpp"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -36,6 +37,10 @@ AtomicFile::AtomicFile(std::filesystem::path target) : target_(std::move(target)
     temporary_ = target_.string() + "." + std::to_string(getpid()) + "-" + std::to_string(attempt) + partial_extension;
     descriptor_ = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (descriptor_ < 0 && errno != EEXIST) fail();
+  }
+  // A private result stays private. Its owner must be able to write the temporary file, which HDF5 opens by name.
+  if (struct stat earlier{}; stat(target_.c_str(), &earlier) == 0) {
+    fchmod(descriptor_, (earlier.st_mode & 0777) | S_IRUSR | S_IWUSR);
   }
   live_files.push_back(this);
 }

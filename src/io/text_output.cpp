@@ -7,6 +7,7 @@
 #include <cerrno>
 #include <cstring>
 
+#include "io/output_check.hpp"
 #include "trigpoint/error.hpp"
 
 namespace trigpoint {
@@ -20,7 +21,7 @@ namespace {
 
 TextOutput::TextOutput(const std::filesystem::path& path) : name_(path.string()) {
   std::error_code ignored;
-  if (path == "-" || path == "/dev/stdout") {
+  if (is_standard_output(path)) {
     name_ = "standard output";
     std::fflush(stdout);
     descriptor_ = dup(STDOUT_FILENO);

@@ -10,10 +10,6 @@ using Size = const int*;
 using Input = const double*;
 using Length = std::size_t;
 void dgemm_(Letter, Letter, Size, Size, Size, Input, Input, Size, Input, Size, Input, double*, Size, Length, Length);
-void dsymm_(Letter, Letter, Size, Size, Input, Input, Size, Input, Size, Input, double*, Size, Length, Length);
-void dsyrk_(Letter, Letter, Size, Size, Input, Input, Size, Input, double*, Size, Length, Length);
-void dtrsm_(Letter, Letter, Letter, Letter, Size, Size, Input, Input, Size, double*, Size, Length, Length, Length,
-            Length);
 void dpotrf_(Letter, Size, double*, Size, int*, Length);
 void dpotri_(Letter, Size, double*, Size, int*, Length);
 }
@@ -33,20 +29,6 @@ void gemm(Op op_a, Op op_b, int m, int n, int k, double alpha, const double* a, 
           double beta, double* c, int ldc) {
   if (m == 0 || n == 0) return;
   dgemm_(&op_a, &op_b, &m, &n, &k, &alpha, a, leading(lda), b, leading(ldb), &beta, c, &ldc, 1, 1);
-}
-
-void symm(Side side, int m, int n, double alpha, const double* a, int lda, const double* b, int ldb, double beta,
-          double* c, int ldc) {
-  if (m > 0 && n > 0) dsymm_(&side, "L", &m, &n, &alpha, a, &lda, b, &ldb, &beta, c, &ldc, 1, 1);
-}
-
-void syrk(Op op, int n, int k, double alpha, const double* a, int lda, double beta, double* c, int ldc) {
-  if (n > 0) dsyrk_("L", &op, &n, &k, &alpha, a, leading(lda), &beta, c, &ldc, 1, 1);
-}
-
-void trsm(Side side, Op op, int m, int n, const double* l, int ldl, double* b, int ldb) {
-  const double one = 1;
-  if (m > 0 && n > 0) dtrsm_(&side, "L", &op, "N", &m, &n, &one, l, &ldl, b, &ldb, 1, 1, 1, 1);
 }
 
 bool potrf(int n, double* a, int lda) {

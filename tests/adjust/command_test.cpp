@@ -62,6 +62,14 @@ TEST(AdjustCommand, ASingularNetworkExitsWithThreeAndLeavesAnEarlierResultAlone)
   EXPECT_EQ(read_file(scratch.path("result.h5")), earlier);
 }
 
+TEST(AdjustCommand, AReplacedResultKeepsItsPermissions) {
+  using std::filesystem::perms;
+  const Scratch scratch;
+  std::filesystem::permissions(scratch.write("result.h5", ""), perms::owner_read | perms::owner_write);
+  ASSERT_EQ(adjust_tables(scratch, points, distances).exit_code, 0);
+  EXPECT_EQ(std::filesystem::status(scratch.path("result.h5")).permissions(), perms::owner_read | perms::owner_write);
+}
+
 TEST(AdjustCommand, CirclesThatDoNotMeetExitWithThree) {
   const Scratch scratch;
   const CommandResult result =
@@ -110,6 +118,7 @@ TEST(AdjustCommand, BadUsageExitsWithTwo) {
                                              {"adjust", "absent.csv"},
                                              {"adjust", data, "--vce", "magic"},
                                              {"adjust", data, "--probes", "-1"},
+                                             {"simulate", "--seed", "-1"},
                                              {"adjust", data, "--snoop", "pope", "--robust", "huber"},
                                              {"adjust", data, "-o", "no/such/folder.h5"}}) {
     EXPECT_EQ(run_command(scratch, arguments).exit_code, 2) << ::testing::PrintToString(arguments);

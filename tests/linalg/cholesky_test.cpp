@@ -29,7 +29,8 @@ struct DenseTwin {
 
   [[nodiscard]] std::vector<double> solve(const std::vector<double>& columns, int count) const {
     std::vector<double> solution(columns.size());
-    blas::symm(blas::Side::right, count, n, 1, inverse.data(), n, columns.data(), count, 0, solution.data(), count);
+    blas::gemm(blas::Op::plain, blas::Op::plain, count, n, n, 1, columns.data(), count, inverse.data(), n, 0,
+               solution.data(), count);
     return solution;
   }
 

@@ -68,8 +68,12 @@ TEST_P(Kernels, Substitution) {
       for (Index j = 0; j < columns; ++j) factor(j, j) += 4;
       Sample x(rows, columns, 2);
       Sample expected = x;
-      blas::trsm(blas::Side::right, blas::Op::transposed, rows, columns, factor.numbers.data(), columns + 3,
-                 expected.numbers.data(), rows + 3);
+      for (Index j = 0; j < columns; ++j) {
+        for (Index i = 0; i < rows; ++i) {
+          for (Index k = 0; k < j; ++k) expected(i, j) -= expected(i, k) * factor(j, k);
+          expected(i, j) /= factor(j, j);
+        }
+      }
       kernels->substitute(rows, columns, x.matrix(), transposed(factor.matrix()));
       ASSERT_LT(largest_difference(x.numbers, expected.numbers), 1e-14) << rows << " x " << columns;
     }
@@ -122,16 +126,6 @@ TEST(Blas, FactorisesAndInverts) {
     EXPECT_FALSE(blas::potrf(2, bad.data(), 2));
   }
   EXPECT_TRUE(blas::potrf(0, nullptr, 0));
-}
-
-TEST(Blas, SymmetricProductsUseTheLowerTriangle) {
-  const std::vector<double> a{1, 2, 3, 4};
-  std::vector<double> c{1, 1, -99, 1};
-  blas::syrk(blas::Op::transposed, 2, 2, 1, a.data(), 2, 2, c.data(), 2);
-  EXPECT_EQ(c, (std::vector<double>{7, 13, -99, 27}));
-  std::vector<double> product(2);
-  blas::symm(blas::Side::left, 2, 1, 1, c.data(), 2, a.data(), 2, 0, product.data(), 2);
-  EXPECT_EQ(product, (std::vector<double>{33, 67}));
 }
 
 }  // namespace
