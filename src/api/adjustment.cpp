@@ -47,6 +47,7 @@ ReadSettings read_settings_of(const AdjustmentSettings& settings) {
 struct Adjustment::Data {
   Job job;
   Results results;
+  std::vector<std::string> files_read;
 };
 
 Adjustment::Adjustment(const std::vector<std::filesystem::path>& inputs, const AdjustmentSettings& settings) {
@@ -56,6 +57,8 @@ Adjustment::Adjustment(const std::vector<std::filesystem::path>& inputs, const A
   StepReporter progress(settings);
   auto data = std::make_shared<Data>();
   data->job = read_job(inputs, read_settings_of(settings), progress);
+  data->files_read = data->job.network.files;
+  for (const std::filesystem::path& input : inputs) data->files_read.push_back(input_file(input));
   data->results = adjust(data->job.network, data->job.options, progress);
   data_ = std::move(data);
 }
@@ -83,9 +86,9 @@ std::vector<AdjustedPoint> Adjustment::points() const {
   for (std::size_t k = 0; k < network.points.size(); ++k) {
     AdjustedPoint& point = points.emplace_back(AdjustedPoint{
         network.points[k].id, results.used_axes[k] != 0, results.position[k], {missing, missing, missing}});
-    if (network.frame == Frame::ellipsoidal) {
+    if (network.frame == Frame::ellipsoidal && !std::isnan(point.position[0])) {
       const Geodetic place = network.ellipsoid.to_geodetic(point.position);
-      point.geodetic = {place.latitude * 180 / pi, place.longitude * 180 / pi, place.height};
+      point.geodetic = {place.latitude / degree, place.longitude / degree, place.height};
     }
     for (int i = 0; i < 3; ++i) {
       for (int j = 0; j <= i; ++j)
@@ -104,7 +107,7 @@ std::vector<VarianceComponent> Adjustment::components() const {
 }
 
 void Adjustment::write_hdf5(const std::filesystem::path& path) const {
-  check_outputs({path}, data_->job.network.files);
+  check_outputs({path}, data_->files_read);
   write_result_file(data_->job, data_->results, path);
 }
 

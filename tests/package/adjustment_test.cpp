@@ -58,6 +58,16 @@ TEST(Adjustment, GivesGeodeticCoordinatesAndStoresItsOptions) {
   EXPECT_THAT([&] { adjustment.write_hdf5(lines); }, ThrowsMessage<InputError>(HasSubstr("overwrite the input")));
 }
 
+TEST(Adjustment, InventsNoLatitudeAndSparesItsProject) {
+  const Scratch scratch;
+  scratch.write("p.csv", "id,lat,lon,height,fix\nA,48.5,17.25,200,enh\nB,,,,\nunobserved,,,,\n");
+  scratch.write("o.csv", "from,to,dx,dy,dz,sd\nA,B,100,200,-50,0.002\n");
+  const auto project = scratch.write("network.toml", "files = ['p.csv', 'o.csv']\n");
+  const Adjustment adjustment({scratch.path()});
+  EXPECT_THAT(adjustment.points().at(2).geodetic, ::testing::Each(::testing::IsNan()));
+  EXPECT_THAT([&] { adjustment.write_hdf5(project); }, ThrowsMessage<InputError>(HasSubstr("overwrite the input")));
+}
+
 TEST(Adjustment, RefusesBadSettings) {
   const auto expect_refusal = [](const std::string& key, const std::string& value, const std::string& message) {
     EXPECT_THAT(
