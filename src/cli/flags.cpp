@@ -1,6 +1,7 @@
 #include "cli/flags.hpp"
 
 #include <CLI/CLI.hpp>
+#include <iostream>
 #include <map>
 
 namespace trigpoint::cli {
@@ -71,7 +72,8 @@ ExitCode run(int argc, char** argv, const std::function<std::string()>& version_
   app.require_subcommand(1);
   Flags(app).examples(
       "  trigpoint adjust network.toml --vce reml -o result.h5 --html report.html\n"
-      "  trigpoint adjust --help");
+      "  trigpoint adjust --help\n\n"
+      "Exit codes: 0 done, 1 internal error, 2 bad usage or input, 3 no solution, 75 stopped");
   std::map<CLI::App*, Action> actions;
   for (const auto& [name, declaration] : subcommands()) {
     CLI::App* subcommand = app.add_subcommand(name, declaration.summary);
@@ -81,6 +83,10 @@ ExitCode run(int argc, char** argv, const std::function<std::string()>& version_
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
+    if (error.get_exit_code() != 0 && app.get_subcommands().empty()) {
+      std::cerr << "trigpoint: error: name one of the subcommands\n\n" << app.help();
+      return bad_input;
+    }
     return app.exit(error) == 0 ? done : bad_input;
   }
   return actions.at(app.get_subcommands().front())();

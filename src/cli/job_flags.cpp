@@ -15,6 +15,12 @@ std::string flag_of(std::string_view key) {
   return flag;
 }
 
+std::string help_of(const OptionEntry& entry) {
+  const std::string value = entry.get(Options{});
+  const bool unset = entry.kind == OptionKind::flag || value.empty() || value == "undeclared";
+  return std::string(entry.help) + (unset ? "" : " (default " + value + ")");
+}
+
 }  // namespace
 
 void use_threads(int count) {
@@ -34,7 +40,7 @@ void JobFlags::declare(Flags& flags) {
       continue;
     }
     const auto keep = [this, &entry](const std::string& value) { settings_.options.emplace_back(entry.key, value); };
-    flags.add_callback(flag_of(entry.key), entry.kind == OptionKind::flag, keep, std::string(entry.help));
+    flags.add_callback(flag_of(entry.key), entry.kind == OptionKind::flag, keep, help_of(entry));
   }
   for (const ReadingSetting& setting : reading_settings) {
     flags.add(flag_of(setting.key), settings_.*setting.field, std::string(setting.help));

@@ -94,7 +94,7 @@ void OutputFlags::write(const Job& job, Results& results, Console& console) cons
 
   record_run();
   console.clear_bar();
-  const std::string summary = summary_text(ResultView(job, results));
+  const std::string summary = summary_text(ResultView(job, results), console);
   const std::vector<std::string> paths = files();
   if (std::any_of(paths.begin(), paths.end(), is_standard_output)) {
     std::fputs(summary.c_str(), stderr);

@@ -37,6 +37,10 @@ Project gather(const std::vector<fs::path>& inputs, const ReadSettings& settings
   fs::path project_path;
   for (const fs::path& input : inputs) {
     const fs::path path = input_file(input);
+    if (std::error_code failure; path != input && !fs::exists(path, failure) && !failure) {
+      throw InputError(input.string() + ": the folder has no " + std::string(project_file_name) +
+                       "; write one, or name the data files");
+    }
     if (path.extension() != ".toml" && !is_project(head_or_nothing(path))) {
       others.push_back({path});
     } else if (!std::exchange(project_path, path).empty()) {

@@ -183,6 +183,9 @@ void describe_exclusion(const ResultView& view, Index number, Fields& fields) {
   const Index rival = exclusion.inseparable_from;
   fields.text("inseparable_from", rival == no_index ? "" : network.describe(network.observations[rival]));
   fields.text("source", network.where(exclusion.record.source));
+  const Unit unit = view.value_unit(exclusion.type);
+  fields.number("misfit", exclusion.misfit / unit.size);
+  fields.text("unit", std::isnan(exclusion.misfit) ? "" : unit.name);
 }
 
 void describe_parameter(const ResultView& view, const Parameter& parameter, Fields& fields) {

@@ -127,12 +127,16 @@ Exclusion ResultView::exclusion(Index number) const {
   if (number >= count_of(results_.rejected)) return {network().left_out[number - count_of(results_.rejected)]};
   const Rejection& rejection = results_.rejected[number];
   const Observation& subject = network().observations[rejection.observation];
+  double misfit = 0;
+  for (int k = 0; k < subject.rows(); ++k) misfit = std::hypot(misfit, results().rows.residual[subject.row + k]);
   return {{std::string(info(subject.type).name), id(subject.from), id(subject.to), rejection.reason, subject.source},
           id(subject.third),
           network().groups[subject.group].name,
           rejection.observation,
           rejection.statistic,
-          rejection.inseparable_from};
+          rejection.inseparable_from,
+          misfit,
+          subject.type};
 }
 
 Unit ResultView::angle_unit() const {

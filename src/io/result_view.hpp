@@ -38,6 +38,8 @@ struct Exclusion {
   Index observation = no_index;
   double statistic = missing;
   Index inseparable_from = no_index;
+  double misfit = missing;  ///< the size of a rejected observation's residual, in metres or radians
+  ObservationType type{};
 };
 
 /// A finished run as every output shows it. If it did not converge, all its estimates are missing here, so that no

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "report/text_table.hpp"
 
 namespace trigpoint {
@@ -87,6 +89,24 @@ class CheckPrinter {
                {"rl", {"misclosure (m)", "observation"}}, report.misclosures, [&](const LargeMisclosure& large) {
                  return Cells{with_decimals(large.size, 3), describe(large.observation)};
                });
+    name_common_point(report.misclosures);
+  }
+
+  /// One wrong point spoils all its lines, and so stands out from single blunders.
+  void name_common_point(const std::vector<LargeMisclosure>& misclosures) {
+    if (misclosures.size() < 3) return;
+    std::vector<std::size_t> counts(network_.points.size());
+    for (const LargeMisclosure& large : misclosures) {
+      for (const Index point : network_.observations[large.observation].points()) {
+        if (point != no_index) ++counts[point];
+      }
+    }
+    const auto most = std::max_element(counts.begin(), counts.end());
+    if (*most < misclosures.size() || std::count(counts.begin(), counts.end(), *most) > 1) return;
+    const auto point = static_cast<Index>(most - counts.begin());
+    text_ += printable(fmt::format("  All of them involve point {} ({}): check its coordinates and its set-up.",
+                                   id(point), place(point))) +
+             '\n';
   }
 
   [[nodiscard]] std::string route(const LoopClosure& loop) const {

@@ -101,7 +101,7 @@ void write_data(JsonWriter& json, const ResultView& view, Progress& progress) {
 void write_html_report(const ResultView& view, const std::filesystem::path& path, Progress& progress) {
   const std::string& title = view.network().title;
   write_page({(view.results().converged ? "" : "NOT CONVERGED: ") + (title.empty() ? "Network adjustment" : title),
-              summary_text(view),
+              summary_text(view, progress),
               {"network.js", "map_drawing.js", "map.js", "weights.js", "adjustment.js"},
               [&](JsonWriter& json) { json.object([&] { write_data(json, view, progress); }); }},
              path);

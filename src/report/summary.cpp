@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "io/result_records.hpp"
 #include "quality/ellipse.hpp"
 #include "report/text_table.hpp"
 
@@ -38,11 +39,30 @@ std::string global_verdict(const ResultView& view) {
   if (std::isnan(test.upper)) return "No global test: the network has no redundancy.\n";
   std::string text =
       fmt::format("Global test {}: sigma0 = {}, expected {} to {} at {:g} %", test.passed ? "passed" : "FAILED",
-                  with_digits(results.sigma0, 5), with_digits(std::sqrt(test.lower / test.redundancy), 4),
+                  results.sigma0 > 0.1 ? with_decimals(results.sigma0, 4) : with_digits(results.sigma0, 4),
+                  with_digits(std::sqrt(test.lower / test.redundancy), 4),
                   with_digits(std::sqrt(test.upper / test.redundancy), 4), 100 * results.statistics.confidence);
-  if (test.passed) return text + (results.history.empty() ? ".\n" : " (with the estimated weights).\n");
+  if (test.passed)
+    return text + (results.history.empty()
+                       ? ".\n"
+                       : ".\n  The weights were estimated to fit, so judge the estimates instead.\n");
   return text + (test.vtpv > test.upper ? ".\n  The residuals are larger than the weights allow.\n"
                                         : ".\n  The residuals are smaller than the weights suggest.\n");
+}
+
+std::string remarks_on_weights(const ResultView& view) {
+  const Options& options = view.options();
+  std::string text;
+  if (options.robust != Robust::none) {
+    const Buffer<double>& weights = view.results().per_observation.robust_weight;
+    const Offset lowered = std::count_if(weights.begin(), weights.end(), [](double weight) { return weight < 1; });
+    text += fmt::format("Huber's method lowered the weight of {}; the global test still includes any blunder.\n",
+                        counted(lowered, "observation"));
+  }
+  if (options.vce == Estimator::none && (options.one_step || options.allow_negative)) {
+    text += "No weight was estimated: --one-step and --allow-negative need --vce.\n";
+  }
+  return text;
 }
 
 std::string verdict(const ResultView& view, const Suspects& suspects) {
@@ -55,7 +75,7 @@ std::string verdict(const ResultView& view, const Suspects& suspects) {
     return fmt::format("NOT CONVERGED after {}: {}\nThere is no result: no coordinate or statistic is reported.\n",
                        steps, printable(results.failure));
   }
-  std::string text = "Converged in " + steps + ".\n" + global_verdict(view);
+  std::string text = "Converged in " + steps + ".\n" + global_verdict(view) + remarks_on_weights(view);
   const std::string test = fmt::format("{} test (limit {:.2f})", view.studentised() ? "tau" : "w", view.test_limit());
   if (suspects.failed > 0) {
     text += fmt::format("{} FAILED the {}.\n", counted(suspects.failed, "observation"), test);
@@ -133,13 +153,24 @@ std::vector<Index> points_shown(const ResultView& view) {
   return points;
 }
 
-std::vector<std::string> point_cells(const ResultView& view, Index point) {
+/// East and north of `points`, if results are reported in a projection; otherwise empty.
+std::vector<Vec3> projected(const ResultView& view, const std::vector<Index>& points, Progress& progress) {
+  const std::string& crs = reported_crs(view.network(), view.options());
+  if (crs.empty() || view.network().frame == Frame::local || describe_crs(crs).kind != CrsKind::projected) return {};
+  std::vector<Vec3> positions(points.size());
+  for (std::size_t k = 0; k < points.size(); ++k) positions[k] = view.results().points.position[points[k]];
+  return positions_in_crs(view.network(), positions, crs, progress);
+}
+
+std::vector<std::string> point_cells(const ResultView& view, Index point, const Vec3* on_grid) {
   const Network& network = view.network();
   const Mat3 turn = user_axes(network.axes);
   Vec3 place = view.results().points.position[point];
   Vec3 sd = 1000 * view.standard_deviations(point);
-  const bool geographic = network.frame == Frame::ellipsoidal;
-  if (!geographic) {
+  const bool geographic = network.frame == Frame::ellipsoidal && on_grid == nullptr;
+  if (on_grid != nullptr) {
+    place = *on_grid;
+  } else if (!geographic) {
     place = {turn[0][0] != 0 ? turn[0][0] * place[0] : turn[0][1] * place[1],
              turn[1][0] != 0 ? turn[1][0] * place[0] : turn[1][1] * place[1], place[2]};
     if (turn[0][0] == 0) std::swap(sd[0], sd[1]);
@@ -162,26 +193,35 @@ std::vector<std::string> point_cells(const ResultView& view, Index point) {
           status == PointStatus::adjusted ? "" : (status == PointStatus::fixed ? "fixed" : "left out")};
 }
 
-std::string points(const ResultView& view) {
+std::string points(const ResultView& view, Progress& progress) {
   const Network& network = view.network();
   const Results& results = view.results();
-  std::vector<std::string> header{"point", "east", "north", "height", "sd e", "sd n", "sd h", "ellipse"};
-  if (!network.axes.empty()) header = {"point", "x", "y", "z", "sd x", "sd y", "sd z", "ellipse"};
-  if (network.frame == Frame::ellipsoidal)
-    header = {"point", "lat", "lon", "height", "sd e", "sd n", "sd h", "ellipse"};
-  TextTable table("lrrrrrrrl", header);
   const std::vector<Index> shown = points_shown(view);
-  for (const Index point : shown) table.add(point_cells(view, point));
+  const std::vector<Vec3> grid = projected(view, shown, progress);
+  std::vector<std::string> header{"point", "east", "north", "height", "sd e", "sd n", "sd h", "ellipse"};
+  if (network.frame == Frame::local && !network.axes.empty()) {
+    header = {"point", "x", "y", "z", "sd x", "sd y", "sd z", "ellipse"};
+  } else if (network.frame == Frame::ellipsoidal && grid.empty()) {
+    header = {"point", "lat", "lon", "height", "sd e", "sd n", "sd h", "ellipse"};
+  }
+  TextTable table("lrrrrrrrl", header);
+  for (std::size_t k = 0; k < shown.size(); ++k)
+    table.add(point_cells(view, shown[k], grid.empty() ? nullptr : &grid[k]));
   std::string body = table.text();
   if (const double mean = results.statistics.mean_position_error; !std::isnan(mean)) {
     body += fmt::format("  mean position error {:.2f} mm\n", 1000 * mean);
   }
+  if (!grid.empty()) {
+    body += "  in " + printable(reported_crs(network, view.options())) + ", with heights above the ellipsoid\n";
+  }
   if (results.covariance_error > 0) {
     body += fmt::format("  variances are estimated from probes, to about {:.0f} %\n", 100 * results.covariance_error);
   }
-  return section(fmt::format("{} ({} standard deviations in mm)",
-                             shown.size() == network.points.size() ? "Points" : "Least precise points",
-                             results.sigma_used == SigmaUsed::apriori ? "a priori" : "a posteriori"),
+  const char* basis = results.sigma_used != SigmaUsed::apriori ? "a posteriori"
+                      : results.history.empty()                ? "a priori"
+                                                               : "from the estimated weights";
+  return section(fmt::format("{} (standard deviations in mm, {})",
+                             shown.size() == network.points.size() ? "Points" : "Least precise points", basis),
                  body);
 }
 
@@ -198,8 +238,9 @@ std::string instrument_unknowns(const ResultView& view) {
 
 std::string worst_observations(const ResultView& view, const Suspects& suspects) {
   const Results& results = view.results();
-  TextTable table("llrlrrrl",
-                  {"observation", "axis", "residual", "", "redundancy", view.studentised() ? "tau" : "w", "3D test"});
+  const Buffer<double>& weights = results.per_observation.robust_weight;
+  TextTable table("llrlrrrrl", {"observation", "axis", "residual", "", "redundancy", view.studentised() ? "tau" : "w",
+                                "3D test", "weight left"});
   for (Index rank = 0; rank < count_of(suspects.worst) && rank < std::max(suspects.failed, worst_shown); ++rank) {
     const Index index = suspects.worst[rank];
     const Observation& observation = view.network().observations[index];
@@ -208,7 +249,8 @@ std::string worst_observations(const ResultView& view, const Suspects& suspects)
     table.add({view.network().describe(observation), std::string(view.axis_name(observation, test.row)),
                with_decimals(results.rows.residual[test.row] / unit.size, 2), std::string(unit.name),
                with_decimals(results.rows.redundancy[test.row], 2), with_decimals(test.statistic, 2),
-               with_decimals(results.per_observation.vector_test[index], 1), test.ratio > 1 ? "FAILED" : ""});
+               with_decimals(results.per_observation.vector_test[index], 1),
+               weights.empty() ? "" : with_digits(weights[index], 2), test.ratio > 1 ? "FAILED" : ""});
   }
   return suspects.worst.empty() ? "" : section("Worst observations", table.text());
 }
@@ -220,9 +262,12 @@ std::string left_out(const ResultView& view) {
     const Exclusion exclusion = view.exclusion(number);
     const auto& [type, from, to, reason, source] = exclusion.record;
     const std::string where = view.network().where(source);
-    body += printable(fmt::format("  {} {}{}{}{}: {}", type, from, to.empty() ? "" : " to " + to,
+    const Unit unit = view.small_unit(exclusion.type);
+    const std::string misfit =
+        std::isnan(exclusion.misfit) ? "" : fmt::format("; off by {:.2f} {}", exclusion.misfit / unit.size, unit.name);
+    body += printable(fmt::format("  {} {}{}{}{}: {}{}", type, from, to.empty() ? "" : " to " + to,
                                   exclusion.third.empty() ? "" : " and " + exclusion.third,
-                                  where.empty() ? "" : " (" + where + ")", reason)) +
+                                  where.empty() ? "" : " (" + where + ")", reason, misfit)) +
             '\n';
   }
   return shown == 0 ? "" : section("Left out", body, view.exclusion_count() - shown);
@@ -249,14 +294,14 @@ std::string timings(const Results& results) {
 
 }  // namespace
 
-std::string summary_text(const ResultView& view) {
+std::string summary_text(const ResultView& view, Progress& progress) {
   const Suspects suspects = view.suspects(excerpt);
   const std::string& title = view.network().title;
   std::string text = verdict(view, suspects);
   if (!title.empty()) text += "\n" + printable(title.substr(0, title.find('\n')));
   text += counts(view);
   if (view.results().converged) {
-    text += components(view) + groups(view) + instrument_unknowns(view) + points(view);
+    text += components(view) + groups(view) + instrument_unknowns(view) + points(view, progress);
     text += worst_observations(view, suspects);
   }
   return text + left_out(view) + warnings(view.results()) + timings(view.results());

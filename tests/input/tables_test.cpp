@@ -166,7 +166,7 @@ TEST_F(Tables, RefuseWhatIsNoTableOrBeyondTheLimits) {
 
 TEST_F(Tables, WarnOfUnusedColumnsAndMixedFrames) {
   read({points,
-        "type,from,to,value,sd,grup,note,frame,epoch\ndh,007,1E5,1,1,a,b,ITRF2014,2010.0\n"
+        "type,from,to,value,sd,grup,note,frame,epoch\ndh,007,1E5,1,0.1,a,b,ITRF2014,2010.0\n"
         "dh,007,1E5,1,1,a,b,ETRF2000,2020.5\n"});
   EXPECT_THAT(progress.warnings(),
               ::testing::ElementsAre(HasSubstr("'grup' is not used; did you mean 'group'?"),
@@ -174,7 +174,7 @@ TEST_F(Tables, WarnOfUnusedColumnsAndMixedFrames) {
 }
 
 TEST_F(Tables, WarnOfHeightsThatAreNotApplied) {
-  read({points, "type,from,to,value,sd,hi,ht\ndistance,007,1E5,9,1,1.5,1.6\nslope,007,1E5,9,1,1.5,1.6\n"});
+  read({points, "type,from,to,value,sd,hi,ht\ndistance,007,1E5,9,0.1,1.5,1.6\nslope,007,1E5,9,0.1,1.5,1.6\n"});
   EXPECT_THAT(progress.warnings(), ::testing::IsEmpty());
   read({points, "from,to,dx,dy,dz,sd,hi,ht\n007,1E5,1,2,3,1,1.5,1.6\n007,1E5,1,2,3,1,1.5,1.6\n"});
   EXPECT_THAT(
@@ -183,13 +183,73 @@ TEST_F(Tables, WarnOfHeightsThatAreNotApplied) {
 }
 
 TEST_F(Tables, DoNotTakeYesNoOrTicksForAxes) {
-  const std::string line = header + "dh,A,B,1,1\n";
+  const std::string line = header + "dh,A,B,1,0.1\n";
   EXPECT_THAT(refusal({"id,lat,lon,height,fixed\nA,1,2,3,N\nB,1,3,3,Y\n", line}), HasSubstr("1.csv:3: y and n in fix"));
   read({"id,lat,lon,height,fixed\nA,1,2,3,y\nB,1,3,3,xz\n", line});
   EXPECT_THAT(progress.warnings(), ::testing::IsEmpty());
   read({"id,lat,lon,height,fixed\nA,1,2,3,x\nB,1,3,3,\n", line});
   EXPECT_THAT(progress.warnings(),
               ::testing::ElementsAre(HasSubstr("1.csv:2: 'x' in fix holds only the x coordinate")));
+}
+
+TEST_F(Tables, ReadSeveralObservationsInARowAsIfEachHadItsOwn) {
+  const Network plain = read({points, header + "direction,007,1E5,12.5 gon,0.3 mgon\nzenith,007,1E5,99.5 gon,1 mgon\n"
+                                               "slope,007,1E5,70.25,2 mm\ndirection,007,Müller,40 gon,0.3 mgon\n"})
+                            .network;
+  const std::string rows = "007;1E5;12,5;99,5;70,25;0,3;1;2\n007;Müller;40;;;0,3;;\n";
+  const std::string deviations = ";Hz sd [mgon];sd_zenith [mgon];sigma slope [mm]\n";
+  for (const std::string names : {"direction [gon];zenith [gon];slope", "Hz [gon];V [gon];SD [m]"}) {
+    expect_same(read({points, "Station;Target;" + names + deviations + rows}).network, plain);
+  }
+  EXPECT_TRUE(progress.warnings().empty());
+  EXPECT_THAT(refusal({points, "from,to,Hz [gon],V [gon],SD\n"}), HasSubstr("the column 'SD' is ambiguous"));
+  EXPECT_THAT(refusal({points, "from,to,Hz [gon],slope,hd\n007,1E5,,,\n"}), HasSubstr("2.csv:2: the value is missing"));
+  EXPECT_EQ(read({points, "from,to,dh,distance,sd_dh\n007,1E5,1,800,0.1\n"}).network.observations.size(), 1U);
+}
+
+TEST_F(Tables, ReadAnglesAtFromTo) {
+  const std::string angle = "angle,007,1E5,Müller,1 gon,1 cc\n";
+  const Network network = read({points, "type,At,From,To,value,sd\n" + angle + "dh,,1E5,007,1,0.1\n"}).network;
+  EXPECT_THAT(network.observations[0].points(), ::testing::ElementsAre(1, 2, 0));
+  EXPECT_THAT(network.observations[1].points(), ::testing::ElementsAre(2, 1, no_index));
+  EXPECT_THAT(read({points, "type,From,At,To,value,sd\n" + angle}).network.observations[0].points(),
+              ::testing::ElementsAre(2, 1, 0));
+  EXPECT_THAT(refusal({points, "Station,From,To,dh,sd\n007,1E5,Müller,1,0.1\n"}), HasSubstr("only an angle has both"));
+}
+
+TEST_F(Tables, TakeUnitsFromAColumn) {
+  const std::string names = "type,from,to,value,sd,Unit\n";
+  const Network network = read({points, names + "dh,007,1E5,1500,2,mm\nazimuth,007,1E5,100,1 cc,gon\n"}).network;
+  EXPECT_DOUBLE_EQ(network.values[0], 1.5);
+  EXPECT_DOUBLE_EQ(network.covariances[0], 4e-6);
+  EXPECT_DOUBLE_EQ(network.values[1], pi / 2);
+  EXPECT_THAT(refusal({points, names + "dh,007,1E5,1,2,gon\n"}), HasSubstr("'gon' is no unit of length"));
+  EXPECT_THAT(refusal({points, names + "dh,007,1E5,1 m,2,mm\n"}), HasSubstr("another unit than 'mm'"));
+}
+
+TEST_F(Tables, SuggestOnlyPointsThatLookAlike) {
+  const std::string message = refusal(
+      {points + "Church,,,,\n", header + "dh,007,1e5,1,0.1\ndh,1E5,7,1,0.1\ndh,007,Chruch,1,0.1\ndh,007,008,1,0.1\n"});
+  for (const char* hint : {"2: unknown point '1e5'; did you mean '1E5'?", "'7'; did you mean '007'?",
+                           "'Chruch'; did you mean 'Church'?", "5: unknown point '008'; every point needs a row"}) {
+    EXPECT_THAT(message, HasSubstr(hint));
+  }
+}
+
+TEST_F(Tables, WarnOfWhatWasProbablyMeantOtherwise) {
+  const std::string vector = "from,to,dx,dy,dz,sd\n007,1E5,1000,2000,";
+  const std::string rounds = "from,to,direction [deg],sd,set\n007,1E5,359.999,1,a\n1E5,007,5,1,a\nMüller,1E5,9,1,a\n";
+  read({points, vector + "40,0.01\n", rounds + "007,1E5,0.001,1,a\n007,1E5,90,1,b\n",
+        "from,to,dh,sd [m]\n007,1E5,1,2\n"});
+  read({points, vector + "-1400,0.01\n"}, {.axes = "en"});
+  EXPECT_THAT(progress.warnings(), ::testing::IsEmpty());
+
+  read({points, vector + "-1400,0.01\n", rounds + "007,1E5,90,1,a\n", "from,to,dh,sd,weight\n007,1E5,1,2,1\n"});
+  EXPECT_THAT(progress.warnings(),
+              ::testing::UnorderedElementsAre(HasSubstr("2.csv:2: dx, dy and dz are read as east, north and height"),
+                                              HasSubstr("3.csv:5: this direction is 90.0° from the one at"),
+                                              HasSubstr("'weight' is not used; give standard deviations"),
+                                              HasSubstr("4.csv: every standard deviation of a length is 0.5 m")));
 }
 
 TEST_F(Tables, NumberSetsByStationAndLabelAndReadAngles) {

@@ -130,11 +130,59 @@ TEST(Summary, LeadsWithTheVerdictNamesTheBlunderAndStaysShort) {
   const Results results = adjusted(job.network);
   const ResultView view(job, results);
   EXPECT_EQ(view.suspects(3).worst.front(), 700);
-  const std::string text = summary_text(view);
+  Progress progress;
+  const std::string text = summary_text(view, progress);
   EXPECT_THAT(text, StartsWith("Converged"));
   EXPECT_THAT(text, HasSubstr("Global test FAILED"));
   EXPECT_THAT(text.substr(text.find("Worst observations")), HasSubstr("dh evil [2J"));
   EXPECT_LT(split(text, '\n').size(), 45U);
+}
+
+TEST(Summary, GivesTheSizeOfABlunderAndSaysWhereTheWeightsComeFrom) {
+  StoredResult run = eventful_run(Frame::local);
+  const nlohmann::json rejected = json_of(run)["rejected"];
+  EXPECT_NEAR(rejected[0]["misfit"].get<double>(), 0.2, 0.02);
+  EXPECT_EQ(rejected[0]["unit"], "m");
+  EXPECT_FALSE(rejected.back().contains("misfit"));
+  Progress progress;
+  const std::string text = summary_text(ResultView(run.job, run.results), progress);
+  EXPECT_NEAR(std::stod(text.substr(text.find("off by ") + 7)), 200, 20);
+  EXPECT_THAT(text, HasSubstr("estimated to fit"));
+  EXPECT_THAT(text, HasSubstr("from the estimated weights"));
+
+  run.job.options = {};
+  run.job.options.one_step = true;
+  run.job.options.robust = Robust::huber;
+  run.results = adjusted(run.job.network, run.job.options);
+  const std::string robust = summary_text(ResultView(run.job, run.results), progress);
+  for (const char* remark : {"Huber's method lowered", "weight left", "need --vce"})
+    EXPECT_THAT(robust, HasSubstr(remark));
+}
+
+TEST(Summary, ShowsPointsInTheirProjection) {
+  const Scratch scratch;
+  scratch.write("p.csv", "id,east,north,height,fix\nA,656000,5335000,200,yes\nB,,,,\n");
+  scratch.write("b.csv", "from,to,dx,dy,dz,sd\nA,B,1000,2000,-1400,0.01\n");
+  EXPECT_THAT(run_command(scratch, {"adjust", "p.csv", "b.csv", "--crs", "EPSG:25833"}).out,
+              HasSubstr("656000.0000  5335000.0000  200.0000"));
+}
+
+TEST(Summary, OfCheckNamesAPointBehindAllMisclosures) {
+  const Scratch scratch;
+  scratch.write("p.csv", "id,east,north,fix\nA,0,0,yes\nB,60,0,yes\nC,0,80,yes\nD,40,30,\n");
+  scratch.write("d.csv", "from,to,distance,sd\nA,D,40,0.01\nB,D,72.111,0.01\nC,D,40,0.01\n");
+  EXPECT_THAT(run_command(scratch, {"check", "p.csv", "d.csv"}).out,
+              HasSubstr("All of them involve point D (p.csv:5)"));
+}
+
+TEST(Help, GivesDefaultsOneListOfExamplesAndTheSubcommands) {
+  const Scratch scratch;
+  const std::string help = run_command(scratch, {"check", "--help"}).out;
+  EXPECT_THAT(help, HasSubstr("global test (default 0.95)"));
+  EXPECT_EQ(help.find("Examples:"), help.rfind("Examples:"));
+  const CommandResult mistyped = run_command(scratch, {"ajust"});
+  EXPECT_EQ(mistyped.exit_code, 2);
+  EXPECT_THAT(mistyped.err, HasSubstr("simulate"));
 }
 
 TEST(Report, StandardOutputHoldsOnlyTheJson) {

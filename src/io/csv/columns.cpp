@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "io/text/fields.hpp"
 
@@ -54,6 +55,7 @@ constexpr auto observation_columns = std::to_array<Spelling<Field>>({
     {foresight, "foresight", " fs fore third "},
     {value, "value", " val observed observation obs measured measurement reading "},
     {sd, "sd", " sigma σ stdev stddev std stdv standarddeviation "},
+    {Field::unit, "unit", " units "},
     {group, "group", " groupname "},
     {set, "set", " setid setno setnumber "},
     {block, "block", " cluster "},
@@ -85,7 +87,7 @@ constexpr auto covariance_columns = std::to_array<Spelling<Field>>({
     {correlation, "correlation", " corr rho "},
 });
 
-/// These may also head the column of values.
+/// The spellings of `column_types`.
 constexpr auto common_types = std::to_array<Spelling<Type>>({
     {Type::dh, "dh", " Δh deltah heightdifference heightdiff levelling leveling "},
     {Type::distance, "distance", " dist horizontaldistance hd "},
@@ -93,7 +95,7 @@ constexpr auto common_types = std::to_array<Spelling<Type>>({
     {Type::angle, "angle", " horizontalangle "},
     {Type::azimuth, "azimuth", " az bearing "},
     {Type::slope, "slope", " slopedistance "},
-    {Type::zenith, "zenith", " zenithangle zenithdistance "},
+    {Type::zenith, "zenith", " zenithangle zenithdistance vz za "},
 });
 
 constexpr std::string_view remarks = " note notes comment comments remark remarks description code date time ";
@@ -109,6 +111,19 @@ std::optional<Meaning> meaning_of(std::span<const Spelling<Meaning>> spellings, 
     if (named || spelling.synonyms.find(word) != none) return spelling.meaning;
   }
   return std::nullopt;
+}
+
+/// Whose standard deviations a column such as "sd_zenith" or "Hz sd" holds.
+std::optional<Type> type_of_deviations(const std::string& key) {
+  for (const std::string_view word : {"sd", "sigma", "stddev"}) {
+    if (key.starts_with(word)) return meaning_of<Type>(common_types, key.substr(word.size()));
+    if (key.ends_with(word)) return meaning_of<Type>(common_types, key.substr(0, key.size() - word.size()));
+  }
+  return std::nullopt;
+}
+
+int place_of(Type type) {
+  return static_cast<int>(std::find(column_types.begin(), column_types.end(), type) - column_types.begin());
 }
 
 std::string_view unbracketed(std::string_view text) {
@@ -150,14 +165,13 @@ class HeaderParser {
     for (std::size_t index = 0; index < cells.size(); ++index) {
       if (!cells[index].empty()) read_cell(index, cells[index]);
     }
-    // Beside height differences, a column of distances holds the lengths of the lines.
-    std::stable_partition(typed_.begin(), typed_.end(),
-                          [](const auto& entry) { return entry.first != Type::distance; });
-    for (const auto& [implied, place] : typed_) {
-      const bool beside = header_.has(value) && header_.type.value_or(Type::dh) == Type::dh;
-      if (!header_.has(value)) header_.type = implied;
-      assign(implied == Type::distance && beside ? length : value, place);
+    if (vertical_ && has_column(Type::direction) && !has_column(Type::zenith)) {
+      typed_.emplace_back(Type::zenith, *vertical_);
+      std::erase(unused_, std::string_view(vertical_->name));
     }
+    const bool levelling = typed_.size() == 2 && has_column(Type::dh) && has_column(Type::distance);
+    header_.wide = !header_.has(value) && typed_.size() > 1 && !levelling;
+    header_.wide ? assign_wide() : assign_one_value();
     if (!header_.has(value) && header_.has(dx)) header_.type = Type::baseline;
     if (!group_key_.empty() && !header_.has(group)) {
       header_.faults.push_back("there is no column " + quoted(group_key_) + " to group by");
@@ -170,6 +184,56 @@ class HeaderParser {
   }
 
  private:
+  [[nodiscard]] bool has_column(Type kind) const {
+    return std::any_of(typed_.begin(), typed_.end(), [&](const auto& entry) { return entry.first == kind; });
+  }
+
+  void assign_one_value() {
+    // Beside height differences, a column of distances holds the lengths of the lines.
+    std::stable_partition(typed_.begin(), typed_.end(),
+                          [](const auto& entry) { return entry.first != Type::distance; });
+    for (const auto& [implied, place] : typed_) {
+      const bool beside = header_.has(value) && header_.type.value_or(Type::dh) == Type::dh;
+      if (!header_.has(value)) header_.type = implied;
+      assign(implied == Type::distance && beside ? length : value, place);
+    }
+    for (const auto& [owner, place] : deviations_) {
+      owner == header_.type ? assign(sd, place) : unused_.push_back(place.name);
+    }
+  }
+
+  void assign_wide() {
+    // Beside angles alone, "SD [m]" can only be the slope distance.
+    const Column& plain = header_[sd];
+    const bool lengths = has_column(Type::slope) || has_column(Type::distance) || has_column(Type::dh);
+    if (!lengths && plain.name.starts_with("SD") && plain.units.size() == 1 &&
+        plain.units[0].dimension == Dimension::length && plain.units[0].to_si > 0.1) {
+      typed_.emplace_back(Type::slope, std::exchange(header_[sd], {}));
+    }
+    for (const auto& [implied, place] : typed_) assign(wide_value + place_of(implied), place);
+    for (const auto& [owner, place] : deviations_) {
+      has_column(owner) ? assign(wide_sd + place_of(owner), place) : unused_.push_back(place.name);
+    }
+    for (const Field field : {sd, type, block, Field::unit}) {
+      if (!header_.has(field)) continue;
+      header_.faults.push_back(fmt::format(
+          "a row holds several observations, so the column {} is ambiguous; {}", quoted(header_[field].name),
+          field == sd ? "name it after its type, such as 'sd_direction', or 'slope' if it holds slope distances"
+                      : "remove it, or give each observation a row"));
+    }
+  }
+
+  /// Beside "at" or "station", a column "from" holds the backsights of angles.
+  void assign_from(Column place) {
+    const auto is_station = [](const Column& named) {
+      return is_listed(" at station standpoint ", folded(named.name));
+    };
+    if (!header_.has(from) || is_station(place) == is_station(header_[from])) return assign(from, place);
+    if (is_station(place)) std::swap(place, header_[from]);
+    header_.at_from_to = true;
+    assign(backsight, place);
+  }
+
   void read_cell(std::size_t index, std::string_view cell) {
     const auto [name, unit] = split_unit(cell);
     const std::string key = folded(name);
@@ -179,22 +243,30 @@ class HeaderParser {
     const std::optional<Type> implied = observations && !field ? meaning_of<Type>(common_types, key) : std::nullopt;
     const bool grouping = !group_key_.empty() && folded(cell) == group_key_;
     if (grouping) header_[group] = place;
-    if (field && (field != group || group_key_.empty())) assign(*field, place);
+    if (field && (field != group || group_key_.empty())) field == from ? assign_from(place) : assign(*field, place);
     if (field == height && is_listed(" elevation elev rl ", key)) header_.orthometric = true;
     if (implied) typed_.emplace_back(*implied, place);
-    if ((implied || field >= east) && !unit.empty() && place.units.empty()) {
+    const std::optional<Type> owner = observations && !field ? type_of_deviations(key) : std::nullopt;
+    if (owner) deviations_.emplace_back(*owner, place);
+    if (trimmed(name) == "V" && (unit.empty() || !place.units.empty())) vertical_ = place;
+    if ((implied || owner || field >= east) && !unit.empty() && place.units.empty()) {
       header_.faults.push_back(fmt::format("the unit {} of the column {} is unknown", quoted(unit), quoted(cell)));
     }
-    if (!field && !implied && !grouping && !key.empty() && !is_listed(remarks, key)) unused_.push_back(cell);
+    if (!field && !implied && !owner && !grouping && !key.empty() && !is_listed(remarks, key)) unused_.push_back(cell);
   }
 
   void describe_unused(std::string_view cell) {
     std::vector<std::string_view> names;
     for (const auto& spelling : spellings_) {
-      if (spelling.name.size() > 2) names.push_back(spelling.name);
+      if (spelling.name.size() > 2 && !header_.has(spelling.meaning)) names.push_back(spelling.name);
     }
-    header_.unused.push_back(
-        fmt::format("the column {} is not used{}", quoted(cell), suggestion(split_unit(cell).first, names)));
+    const std::string key = folded(split_unit(cell).first);
+    std::string hint = suggestion(key, names);
+    if (key == "weight") hint = "; give standard deviations in a column 'sd'";
+    if (header_.kind == TableKind::points && (key.starts_with("sd") || key.starts_with("sigma"))) {
+      hint = "; to weight coordinates, give them as observations";
+    }
+    header_.unused.push_back(fmt::format("the column {} is not used{}", quoted(cell), hint));
   }
 
   void assign(Field field, const Column& place) {
@@ -212,6 +284,8 @@ class HeaderParser {
   Header header_;
   std::vector<std::string_view> unused_;
   std::vector<std::pair<Type, Column>> typed_;
+  std::vector<std::pair<Type, Column>> deviations_;
+  std::optional<Column> vertical_;  ///< "V": zenith angles, but only beside directions
 };
 
 }  // namespace
@@ -222,7 +296,8 @@ std::optional<Header> parse_header(std::span<const std::string_view> cells, std:
   Header header = HeaderParser(TableKind::observations, observation_columns, group_column).parse(cells);
   const bool vectors = header.has(dx) && (header.has(to) || header.has(type));
   const bool named_from = header.has(from) && folded(header[from].name) != "station";
-  if (header.has(from) && (header.has(value) || header.has(to) || (vectors && named_from))) return header;
+  if (header.has(from) && (header.has(value) || header.wide || header.has(to) || (vectors && named_from)))
+    return header;
   header = HeaderParser(TableKind::covariances, covariance_columns, "").parse(cells);
   if (header.has(block) && header.has(row) && header.has(column)) return header;
   header = HeaderParser(TableKind::points, point_columns, "").parse(cells);

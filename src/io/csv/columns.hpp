@@ -14,13 +14,20 @@ namespace trigpoint::csv {
 
 enum class TableKind : std::uint8_t { covariances, observations, points };
 
+/// The types that may head a column of values. With several such columns a table is wide: a row holds an observation
+/// for each, as a total station records them.
+constexpr std::array column_types{ObservationType::direction, ObservationType::angle,    ObservationType::azimuth,
+                                  ObservationType::zenith,    ObservationType::distance, ObservationType::slope,
+                                  ObservationType::dh};
+
 // clang-format off
 /// What a column holds: first texts, then from `east` on numbers.
 enum class Field : std::uint8_t {
-  id, fix, datum, type, from, to, backsight, foresight, group, set, block, ignore, frame, epoch,
+  id, fix, datum, type, from, to, backsight, foresight, group, set, block, ignore, frame, epoch, unit,
   east, north, height, orthometric_height, lat, lon, ecef_x, ecef_y, ecef_z, x, y, z, geoid_height, xi, eta,
   value, sd, length, from_height, to_height, dx, dy, dz, sx, sy, sz, cxx, cxy, cyy, cxz, cyz, czz,
-  row, column, covariance, correlation,
+  wide_value, wide_sd = wide_value + column_types.size(),  // one of each for every entry of `column_types`
+  row = wide_sd + column_types.size(), column, covariance, correlation,
 };
 // clang-format on
 
@@ -40,6 +47,8 @@ struct Header {
   int recognised = 0;
   bool orthometric = false;             ///< the name of the height column says so, as "elevation" does
   std::optional<ObservationType> type;  ///< implied by a column's name, such as "distance"
+  bool wide = false;
+  bool at_from_to = false;  ///< `from` is headed "at" or "station", and `backsight` "from"
   std::vector<std::string> faults;
   std::vector<std::string> unused;  ///< described for a warning
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "io/csv/advice.hpp"
 #include "io/csv/blocks.hpp"
 #include "io/text/fields.hpp"
 #include "model/selection.hpp"
@@ -48,6 +49,19 @@ struct Shared {
                     builder.network().where(observation.source), about.name));
   }
 
+  void report_unknown(const std::string& id, Source source) {
+    constexpr std::size_t most_explained = 10;
+    if (unknown_hints.size() < most_explained && !unknown_hints.contains(id)) {
+      std::string hint = similar_point(builder.network(), id);
+      if (hint.empty() && !std::exchange(explained_points, true)) {
+        hint = "; every point needs a row in a table of points, but its coordinates may be empty";
+      }
+      unknown_hints[id] = hint;
+    }
+    const auto found = unknown_hints.find(id);
+    builder.error(source, "unknown point " + quoted(id) + (found == unknown_hints.end() ? "" : found->second));
+  }
+
   JobBuilder& builder;
   Blocks blocks;
   IdTable ignored_points;
@@ -55,6 +69,9 @@ struct Shared {
   std::unordered_map<Offset, std::pair<Index, Index>> sets;  ///< the number, and the file that first named it
   bool warned_of_sets = false;
   bool warned_of_heights = false;
+  std::map<std::string, std::string> unknown_hints;
+  bool explained_points = false;
+  double least_plain_sd = missing;  ///< of the present table's lengths that name no unit, in metres
 };
 
 class ObservationBatch : public Batch {
@@ -66,28 +83,14 @@ class ObservationBatch : public Batch {
   }
 
   void read(const Row& row) override {
-    Observation observation{.type = type_of(row), .source = row.source()};
-    const std::string_view group_name = row.has(group)                 ? row.name(group)
-                                        : table_.default_group.empty() ? info(observation.type).name
-                                                                       : table_.default_group;
-    observation.group = groups_.insert(group_name).first;
-    Member* member = nullptr;
-    if (row.has(block)) {
-      member = &members_.emplace_back(
-          Member{labels_.insert(row.name(block)).first, no_index, observation.rows(), row.source()});
+    if (!table_.header.wide) return read_observation(row, type_of(row), value, sd);
+    bool any = false;
+    for (int k = 0; k < count_of(column_types); ++k) {
+      if (!row.has(wide_value + k)) continue;
+      read_observation(row, column_types[k], wide_value + k, wide_sd + k);
+      any = true;
     }
-    if (!find_points(row, observation)) return;
-    if (observation.type == Type::direction) observation.set = labels_.insert(row.name(set)).first;
-    observation.length = row.metres(length);
-    if (row.has(from_height)) observation.from_height = row.metres(from_height);
-    if (row.has(to_height)) observation.to_height = row.metres(to_height);
-    if (observation.rows() == 3) {
-      read_vector(row);
-    } else {
-      read_scalar(row, info(observation.type));
-    }
-    if (member != nullptr) member->observation = count_of(observations_);
-    observations_.push_back(observation);
+    if (!any) throw Fault("the value is missing");
   }
 
   void merge(Index lines_before) override {
@@ -115,6 +118,9 @@ class ObservationBatch : public Batch {
     hand_over(values_, network.values);
     hand_over(covariances_, network.covariances);
     hand_over(left_out_, network.left_out);
+    for (const auto& [name, line] : unknown_) shared_.report_unknown(name, {table_.file, line + lines_before});
+    shared_.least_plain_sd = std::fmin(shared_.least_plain_sd, least_plain_sd_);
+    unknown_.clear();
     members_.clear();
     groups_ = {};
     labels_ = {};
@@ -134,6 +140,31 @@ class ObservationBatch : public Batch {
     own.clear();
   }
 
+  void read_observation(const Row& row, Type kind, Field values, Field deviations) {
+    Observation observation{.type = kind, .source = row.source()};
+    const std::string_view group_name = row.has(group)                 ? row.name(group)
+                                        : table_.default_group.empty() ? info(observation.type).name
+                                                                       : table_.default_group;
+    observation.group = groups_.insert(group_name).first;
+    Member* member = nullptr;
+    if (row.has(block)) {
+      member = &members_.emplace_back(
+          Member{labels_.insert(row.name(block)).first, no_index, observation.rows(), row.source()});
+    }
+    if (!find_points(row, observation)) return;
+    if (observation.type == Type::direction) observation.set = labels_.insert(row.name(set)).first;
+    observation.length = row.metres(length);
+    if (row.has(from_height)) observation.from_height = row.metres(from_height);
+    if (row.has(to_height)) observation.to_height = row.metres(to_height);
+    if (observation.rows() == 3) {
+      read_vector(row);
+    } else {
+      read_scalar(row, info(kind), values, deviations);
+    }
+    if (member != nullptr) member->observation = count_of(observations_);
+    observations_.push_back(observation);
+  }
+
   Type type_of(const Row& row) {
     const std::string_view text = row.cell(type);
     if (text.empty() && table_.header.type) return *table_.header.type;
@@ -145,11 +176,21 @@ class ObservationBatch : public Batch {
     return last_type_;
   }
 
-  /// False if the row is left out.
+  [[nodiscard]] std::array<std::string_view, 3> point_ids(const Row& row, const TypeInfo& about) const {
+    const std::array<std::string_view, 3> ids{row.name(from), row.name(to), row.name(foresight)};
+    if (!row.has(backsight)) return ids;
+    if (about.points == 3) return {ids[0], row.name(backsight), ids[2].empty() ? ids[1] : ids[2]};
+    if (!table_.header.at_from_to) return ids;
+    if (ids[0].empty()) return {row.name(backsight), ids[1], ids[2]};
+    if (table_.header.wide) return ids;
+    throw Fault(fmt::format("only an angle has both {} and {}; empty or remove one", quoted(table_.header[from].name),
+                            quoted(table_.header[backsight].name)));
+  }
+
+  /// False if the observation is left out, or names an unknown point.
   bool find_points(const Row& row, Observation& observation) {
     const TypeInfo& about = info(observation.type);
-    std::array<std::string_view, 3> ids{row.name(from), row.name(to), row.name(foresight)};
-    if (row.has(backsight) && about.points == 3) ids = {ids[0], row.name(backsight), ids[2].empty() ? ids[1] : ids[2]};
+    const std::array<std::string_view, 3> ids = point_ids(row, about);
     const auto leave_out = [&](std::string reason) {
       left_out_.push_back(
           {std::string(about.name), std::string(ids[0]), std::string(ids[1]), std::move(reason), row.source()});
@@ -165,8 +206,10 @@ class ObservationBatch : public Batch {
       if (ids[k].empty()) continue;
       points[k] = builder_.find_point(ids[k]);
       if (points[k] != no_index) continue;
-      if (shared_.ignored_points.find(ids[k]) == no_index) throw Fault("unknown point " + quoted(ids[k]));
-      return leave_out(fmt::format("point {} is left out", ids[k]));
+      if (shared_.ignored_points.find(ids[k]) != no_index)
+        return leave_out(fmt::format("point {} is left out", ids[k]));
+      unknown_.emplace_back(ids[k], row.source().line);
+      return false;
     }
     observation.from = points[0];
     observation.to = points[1];
@@ -179,12 +222,26 @@ class ObservationBatch : public Batch {
     return deviation * deviation;
   }
 
-  void read_scalar(const Row& row, const TypeInfo& about) {
-    if (!row.has(value)) throw Fault("the value is missing");
-    const Measure measured = row.measure(value, about.angular ? angle_unit_ : Unit{Dimension::length, 1});
-    const Measure deviation = row.measure(sd, {measured.unit.dimension, measured.unit.to_si});
+  /// In the unit of the row's column `unit`, if it has one.
+  static Measure value_of(const Row& row, Field field, Unit plain) {
+    if (!row.has(unit)) return row.measure(field, plain);
+    const std::optional<Unit> named = unit_named(row.cell(unit));
+    if (!named || named->dimension != plain.dimension) {
+      throw Fault(fmt::format("{} is no unit of {}", quoted(row.cell(unit)),
+                              plain.dimension == Dimension::angle ? "angle" : "length"));
+    }
+    const Measure measured = row.measure(field, *named);
+    if (measured.unit.to_si != named->to_si) throw Fault("the value has another unit than " + quoted(row.cell(unit)));
+    return measured;
+  }
+
+  void read_scalar(const Row& row, const TypeInfo& about, Field values, Field deviations) {
+    if (!row.has(values)) throw Fault("the value is missing");
+    const Measure measured = value_of(row, values, about.angular ? angle_unit_ : Unit{Dimension::length, 1});
+    const Measure deviation = row.measure(deviations, {measured.unit.dimension, measured.unit.to_si});
+    if (!about.angular && !deviation.unit_named) least_plain_sd_ = std::fmin(least_plain_sd_, deviation.value);
     const bool stated_in_degrees = angle_unit_.to_si == degree && deviation.value < 0.05 * degree;
-    if (measured.sexagesimal && row.has(sd) && !deviation.unit_named && !stated_in_degrees) {
+    if (measured.sexagesimal && row.has(deviations) && !deviation.unit_named && !stated_in_degrees) {
       throw Fault("beside degrees, minutes and seconds the sd needs its unit, as in 'sd [arcsec]' or '1.5 arcsec'");
     }
     covariances_.push_back(variance_from(deviation.value));
@@ -197,7 +254,7 @@ class ObservationBatch : public Batch {
     const bool full = row.has(cxx) || row.has(cyy) || row.has(czz);
     for (int i = 0; i < 3; ++i) {
       if (!row.has(dx + i)) throw Fault("a baseline or position needs dx, dy and dz");
-      const Measure component = row.measure(dx + i, {Dimension::length, 1});
+      const Measure component = value_of(row, dx + i, {Dimension::length, 1});
       vector[order_.axis[i]] = order_.sign[i] * component.value + 0.0;
       for (int j = 0; j <= i; ++j) {
         const Field field = cxx + static_cast<int>(packed(i, j));
@@ -231,6 +288,8 @@ class ObservationBatch : public Batch {
   std::vector<double> covariances_;
   std::vector<Member> members_;
   std::vector<LeftOut> left_out_;
+  std::vector<std::pair<std::string, Index>> unknown_;  ///< ids, with their lines
+  double least_plain_sd_ = missing;
 };
 
 /// Memory that is reserved but never touched costs nothing, while growing would copy everything.
@@ -239,7 +298,7 @@ void reserve(std::span<const Table> tables, Network& network) {
   std::size_t values = network.values.size();
   std::size_t covariances = network.covariances.size();
   for (const Table& table : tables) {
-    const std::size_t rows = estimated_rows(table);
+    const std::size_t rows = estimated_rows(table) * (table.header.wide ? 3 : 1);
     observations += rows;
     values += rows * (table.header.has(dx) ? 3 : 1);
     covariances += rows * (table.header.has(dx) ? 6 : 1);
@@ -260,9 +319,17 @@ void read_observations(std::span<const Table> tables, std::span<const Table> cov
   }
   Shared shared(builder);
   reserve(tables, builder.network());
+  const std::size_t earlier = builder.network().observations.size();
   for (const Table& table : tables) {
     read_rows(table, builder, [&] { return std::make_unique<ObservationBatch>(table, shared); });
+    if (std::exchange(shared.least_plain_sd, missing) >= 0.5) {
+      builder.warn(table.text.path() +
+                   ": every standard deviation of a length is 0.5 m or more; name their unit, as in 'sd [mm]'");
+    }
   }
+  const auto added = std::span<const Observation>(builder.network().observations).subspan(earlier);
+  warn_of_steep_baselines(added, builder);
+  if (!shared.sets.empty()) warn_of_merged_rounds(added, builder);
   shared.blocks.join(covariance_tables);
 }
 

@@ -57,7 +57,7 @@ class Placement {
     for (Given& entry : given_) {
       Point& point = point_of(entry);
       if (std::exchange(point.ecef_roles, false) && point.role[0] != point.role[1]) {
-        refuse(entry, "the letters x and y need stated axes; use e and n, or say --axes ne or --axes en");
+        refuse(entry, "the letters x and y need stated axes; write yes or e, n and h, or say --axes ne or --axes en");
       }
     }
   }

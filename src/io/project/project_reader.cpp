@@ -125,6 +125,9 @@ class ProjectReader {
       return;
     }
     for (const OptionEntry& option : option_table()) known.push_back(option.key);
+    if (key == "weights" || key == "threads" || key.starts_with("maker_")) {
+      throw Fault(quoted(key) + " is a flag of the command, and no key of a project file");
+    }
     refuse_key(key, known,
                node.is_table() ? "; options stand at the top of the file, and models under [groups.NAME]"
                                : "; data files are listed as files = [\"points.csv\", \"observations.csv\"]");

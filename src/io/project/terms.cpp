@@ -104,7 +104,7 @@ std::vector<WrittenTerm> parse_deviation(std::string_view text) {
     const std::string_view part = text.substr(start, std::min(plus, text.size()) - start);
     const std::optional<CompoundUnit> unit = parse_compound(split_number(part).second);
     if (!unit || unit->above.exponent != 1 || (unit->below.exponent != 0 && unit->below.exponent != 1)) {
-      throw Fault("sd must read like \"2 mm + 2 ppm\" or \"0.3 mgon\", not " + quoted(text));
+      throw Fault("sd must read like \"2 mm + 2 ppm\" or \"0.3 mgon\", with a decimal point, not " + quoted(text));
     }
     terms.push_back(
         parse_term(unit->below.exponent == 0 ? TermKind::linear_constant : TermKind::linear_proportional, part));

@@ -1,15 +1,21 @@
 // The report of an adjustment, from its verdict down.
 
+const sigmaBasis = data.sigma_used === "aposteriori" ? "a posteriori"
+  : estimated ? "from the estimated weights" : "a priori";
+
 function globalTestCard() {
   const test = statistics.global_test;
   if (!known(test.passed)) return card("warn", "No global test",
     "Without redundancy, nothing checks the observations.");
   const [lower, upper] = [test.lower, test.upper].map((bound) => Math.sqrt(bound / test.redundancy).toFixed(3));
-  const meaning = test.passed ? (estimated ? ", with the estimated weights" : "")
+  const meaning = test.passed ? (estimated ? ". The weights were estimated to fit, so judge the estimates" : "")
     : test.vtpv > test.upper ? ": the residuals are larger than the weights allow"
       : ": the residuals are smaller than the weights suggest";
-  return card(test.passed ? "good" : "bad", `Global test ${test.passed ? "passed" : "failed"}`,
-    `σ₀ = ${digits(data.sigma0)}, expected ${lower} to ${upper} at ${percent(statistics.confidence)}${meaning}`);
+  const robust = data.options.robust === "none" ? "" : ". It includes the blunders that were weighed down";
+  const doubted = data.warnings.some((warning) => warning.includes("times its starting"));
+  const tone = !test.passed ? "bad" : doubted ? "warn" : estimated ? "" : "good";
+  return card(tone, `Global test ${test.passed ? "passed" : "failed"}`,
+    `σ₀ = ${digits(data.sigma0)}, expected ${lower} to ${upper} at ${percent(statistics.confidence)}${meaning}${robust}`);
 }
 
 function verdictCards() {
@@ -25,7 +31,7 @@ function verdictCards() {
       statistics.suspects > 0 ? counted(statistics.suspects, "suspect observation") : "No suspect observation",
       `${TEST === "w" ? "Baarda's w" : "Pope's τ"} against a limit of ${fixed(2)(statistics.test_limit)}${leftOut}`),
     known(mean) && card("", `${digits(1000 * mean, 3)} mm`,
-      `mean position error, ${data.sigma_used.replace("a", "a ")}`),
+      `mean position error, ${sigmaBasis}`),
     !statistics.closing_checks.passed && card("bad", "Closing checks failed", "The arithmetic lost too many digits."),
   ];
 }
@@ -44,6 +50,9 @@ function leftOutSection() {
   if (data.rejected.length === 0) return;
   const columns = [["Type", "type"], ["From", "from"], ["To", "to"], ["Foresight", "third"], ["Group", "group"],
     ["Reason", "reason"], ["Source", "source"]].map(([title, key]) => textColumn(title, (record) => record[key]));
+  const small = { m: [1000, "mm"], gon: [1000, "mgon"], deg: [3600, "arcsec"] };
+  columns.splice(-1, 0, numberColumn("Off by", (record) => record.misfit,
+    (misfit, { unit }) => (known(misfit) ? `${fixed(2)(misfit * small[unit][0])} ${small[unit][1]}` : "")));
   section("left-out", "Left out",
     table(data.rejected, columns, { searchText: (record) => Object.values(record).join(" ") }));
 }
@@ -76,7 +85,7 @@ function runSection() {
 function resultTables(worstFirst) {
   const probed = data.covariance_error > 0
     ? ` Variances come from random probes, to about ${percent(+data.covariance_error.toFixed(2))}.` : "";
-  section("points", "Points", note(`Standard deviations and ellipses are 1σ, ${data.sigma_used.replace("a", "a ")}. ` +
+  section("points", "Points", note(`Standard deviations and ellipses are 1σ, ${sigmaBasis}. ` +
     `Times ${digits(statistics.ellipse_factor, 3)} gives the ${percent(statistics.confidence)} ellipse.${probed}`),
       pointTable());
   section("observations", "Observations",

@@ -41,13 +41,15 @@ function criteriaSection() {
 function pairSection() {
   const tests = data.pairs.flatMap((pair) =>
     ["homogeneity", "isotropy"].map((criterion) => ({ ...pair, criterion, ...pair[criterion] })));
-  section("pairs", "Tests of pairs", table(tests.filter((test) => known(test.f)), [
+  const matters = (test) => known(test.f) && (known(test.superior) || test.first === "conventional");
+  section("pairs", "Tests of pairs", table(tests.filter(matters), [
     textColumn("Criterion", (test) => test.criterion), textColumn("First", (test) => test.first),
       textColumn("Second", (test) => test.second),
     numberColumn("F", (test) => test.f), numberColumn("F limit", (test) => test.f_critical),
-    numberColumn("t", (test) => test.t), numberColumn("t limit", (test) => test.t_critical),
+    numberColumn("t", (test) => test.t, fixed(3)), numberColumn("t limit", (test) => test.t_critical),
     textColumn("Superior", (test) => test.superior ?? "neither"),
-  ]), note(`At ${percent(data.confidence)}. The t test of the means follows where the F test finds the scatters equal.`));
+  ]), note(`At ${percent(data.confidence)}. The t test of the means follows where the F test finds the scatters equal. ` +
+    "Pairs of estimators that show no difference are not listed."));
 }
 
 function weightSection() {

@@ -14,8 +14,12 @@ function choiceSection({ subject, recommended, candidates }, number) {
   const lowest = Math.min(...fitted.map((candidate) => candidate.aic));
   const terms = fitted.flatMap((candidate) =>
     candidate.components.map((c) => ({ model: prettyUnit(candidate.name), ...c })));
+  const objection = (candidate) => {
+    const weak = new Set(candidate.components.filter((c) => c.significant === false).map((c) => prettyUnit(c.name)));
+    return weak.size > 0 ? `${[...weak].join(", ")} not significant` : "not accepted";
+  };
   const verdict = (candidate) => candidate.failure ??
-    (candidate.name === recommended ? "recommended" : candidate.accepted ? "accepted" : "not accepted");
+    (!candidate.accepted ? objection(candidate) : candidate.name === recommended ? "recommended" : "accepted");
   const tested = terms.filter((term) => known(term.z)).slice(0, 30);
   section(`choice-${number}`, subject, table(candidates, [
     textColumn("Model", (candidate) => prettyUnit(candidate.name)),
