@@ -26,7 +26,6 @@ class OutputFlags {
   /// summary. The summary goes to standard error if standard output carries a file.
   void write(const Job& job, Results& results, Console& console) const;
 
-  [[nodiscard]] const std::string& result_file() const { return hdf5_; }  ///< empty without `-o`
   [[nodiscard]] bool wants_sinex() const { return !sinex_.empty(); }
 
  private:

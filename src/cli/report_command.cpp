@@ -1,11 +1,10 @@
 #include <memory>
 
 #include "adjust/joint_covariance.hpp"
+#include "cli/job_flags.hpp"
 #include "cli/output_flags.hpp"
 #include "io/hdf5/result_file.hpp"
-#include "linalg/threads.hpp"
 #include "network/option_table.hpp"
-#include "trigpoint/error.hpp"
 
 namespace trigpoint::cli {
 namespace {
@@ -24,8 +23,7 @@ class ReportCommand {
   }
 
   [[nodiscard]] ExitCode run() const {
-    if (threads_ < 0) throw InputError("--threads must not be negative");
-    set_thread_count(threads_);
+    use_threads(threads_);
     Console console;
     auto [job, results] = read_stored_result(path_);
     if (!crs_.empty()) job.options.output_crs = crs_;

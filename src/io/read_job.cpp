@@ -161,6 +161,7 @@ class JobReader {
 
 fs::path input_file(const fs::path& input) {
   std::error_code ignored;
+  if (input == ".") return project_file_name;
   return fs::is_directory(input, ignored) ? input / project_file_name : input;
 }
 

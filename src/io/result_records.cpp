@@ -1,5 +1,6 @@
 #include "io/result_records.hpp"
 
+#include "io/axis_order.hpp"
 #include "quality/ellipse.hpp"
 
 namespace trigpoint {
@@ -11,18 +12,6 @@ void three_numbers(Fields& fields, const Names& names, const Vec3& values) {
   for (int axis = 0; axis < 3; ++axis) {
     if (!names[axis].empty()) fields.number(names[axis], values[axis]);
   }
-}
-
-/// Along the user's x, y and z. No matrix product, through which a missing coordinate would spoil the others.
-Vec3 along_user_axes(std::string_view axes, const Vec3& values, bool with_signs) {
-  const Mat3 turn = user_axes(axes);
-  Vec3 turned{};
-  for (int i = 0; i < 3; ++i) {
-    for (int k = 0; k < 3; ++k) {
-      if (turn[i][k] != 0) turned[i] = with_signs ? turn[i][k] * values[k] : values[k];
-    }
-  }
-  return turned;
 }
 
 std::string fixed_axes(const Point& point) {
@@ -101,7 +90,7 @@ void PointRecords::describe_coordinates(Index point, Fields& fields) const {
   const Network& network = view_.network();
   const Vec3& position = view_.results().points.position[point];
   if (network.frame == Frame::local) {
-    if (!network.axes.empty()) three_numbers(fields, {"x", "y", "z"}, along_user_axes(network.axes, position, true));
+    if (!network.axes.empty()) three_numbers(fields, {"x", "y", "z"}, AxisOrder(network.axes).to_user(position));
     three_numbers(fields, {"east", "north", "height"}, position);
     return;
   }
@@ -119,7 +108,7 @@ void PointRecords::describe_precision(Index point, Fields& fields) const {
   const Statistics& statistics = view_.results().statistics;
   const std::string& axes = view_.network().axes;
   const Vec3 sd = view_.standard_deviations(point);
-  if (!axes.empty()) three_numbers(fields, {"sd_x", "sd_y", "sd_z"}, along_user_axes(axes, sd, false));
+  if (!axes.empty()) three_numbers(fields, {"sd_x", "sd_y", "sd_z"}, AxisOrder(axes).reordered(sd));
   three_numbers(fields, {"sd_east", "sd_north", "sd_height"}, sd);
 
   Covariance3 covariance = view_.results().points.covariance[point];
@@ -183,13 +172,13 @@ void describe_exclusion(const ResultView& view, Index number, Fields& fields) {
   const Index rival = exclusion.inseparable_from;
   fields.text("inseparable_from", rival == no_index ? "" : network.describe(network.observations[rival]));
   fields.text("source", network.where(exclusion.record.source));
-  const Unit unit = view.value_unit(exclusion.type);
+  const ShownUnit unit = view.value_unit(exclusion.type);
   fields.number("misfit", exclusion.misfit / unit.size);
   fields.text("unit", std::isnan(exclusion.misfit) ? "" : unit.name);
 }
 
 void describe_parameter(const ResultView& view, const Parameter& parameter, Fields& fields) {
-  const Unit unit = parameter.unit == "rad" ? view.angle_unit() : Unit{parameter.unit, 1};
+  const ShownUnit unit = parameter.unit == "rad" ? view.angle_unit() : ShownUnit{parameter.unit, 1};
   fields.text("owner", parameter.owner);
   fields.text("name", parameter.name);
   fields.number("value", parameter.value / unit.size);

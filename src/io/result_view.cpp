@@ -139,15 +139,15 @@ Exclusion ResultView::exclusion(Index number) const {
           subject.type};
 }
 
-Unit ResultView::angle_unit() const {
-  return options().angle_unit == AngleUnit::gon ? Unit{"gon", gradian} : Unit{"deg", degree};
+ShownUnit ResultView::angle_unit() const {
+  return options().angle_unit == AngleUnit::gon ? ShownUnit{"gon", gradian} : ShownUnit{"deg", degree};
 }
 
-Unit ResultView::value_unit(ObservationType type) const { return info(type).angular ? angle_unit() : Unit{"m", 1}; }
+ShownUnit ResultView::value_unit(ObservationType type) const { return info(type).angular ? angle_unit() : ShownUnit{"m", 1}; }
 
-Unit ResultView::small_unit(ObservationType type) const {
+ShownUnit ResultView::small_unit(ObservationType type) const {
   if (!info(type).angular) return {"mm", 1e-3};
-  return options().angle_unit == AngleUnit::gon ? Unit{"mgon", gradian / 1000} : Unit{"arcsec", arcsecond};
+  return options().angle_unit == AngleUnit::gon ? ShownUnit{"mgon", gradian / 1000} : ShownUnit{"arcsec", arcsecond};
 }
 
 std::string_view ResultView::axis_name(const Observation& observation, Index row) const {

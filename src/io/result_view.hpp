@@ -13,7 +13,7 @@ constexpr auto names_of(PointStatus /*any*/) {
   return std::to_array<std::string_view>({"adjusted", "fixed", "left_out", "not_converged"});
 }
 
-struct Unit {
+struct ShownUnit {
   std::string_view name;
   double size;  ///< in metres or radians
 };
@@ -68,10 +68,10 @@ class ResultView {
   [[nodiscard]] Index exclusion_count() const;
   [[nodiscard]] Exclusion exclusion(Index number) const;
 
-  [[nodiscard]] Unit angle_unit() const;
-  [[nodiscard]] Unit value_unit(ObservationType type) const;
+  [[nodiscard]] ShownUnit angle_unit() const;
+  [[nodiscard]] ShownUnit value_unit(ObservationType type) const;
   /// For residuals and standard deviations that people read: mm, arcsec or mgon.
-  [[nodiscard]] Unit small_unit(ObservationType type) const;
+  [[nodiscard]] ShownUnit small_unit(ObservationType type) const;
   /// Empty for a scalar observation.
   [[nodiscard]] std::string_view axis_name(const Observation& observation, Index row) const;
 

@@ -30,7 +30,7 @@ std::vector<GroupSamples> collect_samples(const ResultView& view) {
   std::vector<GroupSamples> groups(network.groups.size());
   for (const Observation& observation : network.observations) {
     GroupSamples& group = groups[observation.group];
-    const Unit unit = view.small_unit(observation.type);
+    const ShownUnit unit = view.small_unit(observation.type);
     const double length = line_length(network, observation, results.points.position);
     for (Index row = observation.row; row < observation.row + observation.rows(); ++row) {
       const double statistic = rows.w[row] / (view.studentised() ? results.sigma0 : 1);

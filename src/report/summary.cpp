@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "io/axis_order.hpp"
 #include "io/result_records.hpp"
 #include "quality/ellipse.hpp"
 #include "report/text_table.hpp"
@@ -164,20 +165,20 @@ std::vector<Vec3> projected(const ResultView& view, const std::vector<Index>& po
 
 std::vector<std::string> point_cells(const ResultView& view, Index point, const Vec3* on_grid) {
   const Network& network = view.network();
-  const Mat3 turn = user_axes(network.axes);
   Vec3 place = view.results().points.position[point];
   Vec3 sd = 1000 * view.standard_deviations(point);
   const bool geographic = network.frame == Frame::ellipsoidal && on_grid == nullptr;
   if (on_grid != nullptr) {
     place = *on_grid;
   } else if (!geographic) {
-    place = {turn[0][0] != 0 ? turn[0][0] * place[0] : turn[0][1] * place[1],
-             turn[1][0] != 0 ? turn[1][0] * place[0] : turn[1][1] * place[1], place[2]};
-    if (turn[0][0] == 0) std::swap(sd[0], sd[1]);
+    const AxisOrder order(network.axes);
+    place = order.to_user(place);
+    sd = order.reordered(sd);
   } else if (!std::isnan(place[0])) {
     const Geodetic geodetic = network.ellipsoid.to_geodetic(place);
     place = {geodetic.latitude / degree, geodetic.longitude / degree, geodetic.height};
   }
+  if (network.points[point].height_missing && std::isnan(sd[2])) place[2] = missing;
   const Ellipse ellipse = error_ellipse(view.results().points.covariance[point]);
   const PointStatus status = view.status(point);
   return {network.points[point].id,
@@ -230,7 +231,7 @@ std::string instrument_unknowns(const ResultView& view) {
   Index count = 0;
   for (const auto& [owner, name, unit, value, sd] : view.results().parameters) {
     if (name == "orientation" || ++count > longest_table) continue;
-    const Unit shown = name == "scale" ? Unit{"ppm", 1e-6} : unit == "m" ? Unit{"mm", 1e-3} : Unit{"", 1};
+    const ShownUnit shown = name == "scale" ? ShownUnit{"ppm", 1e-6} : unit == "m" ? ShownUnit{"mm", 1e-3} : ShownUnit{"", 1};
     table.add({owner, name, plus_minus(value / shown.size, sd / shown.size), std::string(shown.name)});
   }
   return count == 0 ? "" : section("Instrument unknowns", table.text(), count - longest_table);
@@ -245,7 +246,7 @@ std::string worst_observations(const ResultView& view, const Suspects& suspects)
     const Index index = suspects.worst[rank];
     const Observation& observation = view.network().observations[index];
     const ObservationTest test = view.test(index);
-    const Unit unit = view.small_unit(observation.type);
+    const ShownUnit unit = view.small_unit(observation.type);
     table.add({view.network().describe(observation), std::string(view.axis_name(observation, test.row)),
                with_decimals(results.rows.residual[test.row] / unit.size, 2), std::string(unit.name),
                with_decimals(results.rows.redundancy[test.row], 2), with_decimals(test.statistic, 2),
@@ -262,7 +263,7 @@ std::string left_out(const ResultView& view) {
     const Exclusion exclusion = view.exclusion(number);
     const auto& [type, from, to, reason, source] = exclusion.record;
     const std::string where = view.network().where(source);
-    const Unit unit = view.small_unit(exclusion.type);
+    const ShownUnit unit = view.small_unit(exclusion.type);
     const std::string misfit =
         std::isnan(exclusion.misfit) ? "" : fmt::format("; off by {:.2f} {}", exclusion.misfit / unit.size, unit.name);
     body += printable(fmt::format("  {} {}{}{}{}: {}{}", type, from, to.empty() ? "" : " to " + to,

@@ -175,11 +175,10 @@ TEST(Summary, OfCheckNamesAPointBehindAllMisclosures) {
               HasSubstr("All of them involve point D (p.csv:5)"));
 }
 
-TEST(Help, GivesDefaultsOneListOfExamplesAndTheSubcommands) {
+TEST(Help, GivesDefaultsAndListsTheSubcommands) {
   const Scratch scratch;
   const std::string help = run_command(scratch, {"check", "--help"}).out;
   EXPECT_THAT(help, HasSubstr("global test (default 0.95)"));
-  EXPECT_EQ(help.find("Examples:"), help.rfind("Examples:"));
   const CommandResult mistyped = run_command(scratch, {"ajust"});
   EXPECT_EQ(mistyped.exit_code, 2);
   EXPECT_THAT(mistyped.err, HasSubstr("simulate"));

@@ -2,16 +2,15 @@
 
 #include "io/json/results_json.hpp"
 #include "io/text_output.hpp"
+#include "model/lists.hpp"
 #include "quality/ellipse.hpp"
 
 namespace trigpoint {
 namespace {
 
-double median(std::vector<double> values) {
+double median_of_positive(std::vector<double> values) {
   std::erase_if(values, [](double value) { return !(value > 0); });
-  if (values.empty()) return missing;
-  std::nth_element(values.begin(), values.begin() + std::ssize(values) / 2, values.end());
-  return values[values.size() / 2];
+  return values.empty() ? missing : median(values);
 }
 
 /// The 1, 2 or 5 times a power of ten that makes the median ellipse at most a fifth of the median line.
@@ -26,7 +25,7 @@ double magnification(const ResultView& view) {
       lines.push_back(std::isnan(step[2]) ? std::hypot(step[0], step[1]) : norm(step));
     }
   }
-  const double ideal = median(lines) / (5 * view.results().statistics.ellipse_factor * median(axes));
+  const double ideal = median_of_positive(lines) / (5 * view.results().statistics.ellipse_factor * median_of_positive(axes));
   if (!(ideal > 1)) return 1;
   const double power = std::pow(10, std::floor(std::log10(ideal)));
   return power * (ideal >= 5 * power ? 5 : (ideal >= 2 * power ? 2 : 1));

@@ -9,29 +9,13 @@
 #include "io/parallel_text.hpp"
 #include "io/text_output.hpp"
 
+#include "io/text/fields.hpp"
+
 namespace trigpoint {
 namespace {
 
 constexpr int levels_on_lines = 2;
 constexpr std::size_t handover_size = std::size_t{1} << 16;
-
-/// The bytes of the well-formed UTF-8 sequence of two or more that starts `text`, or 0.
-std::size_t sequence_length(std::string_view text) {
-  const auto byte = [&](std::size_t k) -> unsigned {
-    return k < text.size() ? static_cast<unsigned char>(text[k]) : 0;
-  };
-  const unsigned lead = byte(0);
-  if (lead < 0xC2 || lead > 0xF4) return 0;
-  // These bounds exclude overlong forms, surrogates and what lies beyond U+10FFFF.
-  const unsigned least = lead == 0xE0 ? 0xA0 : lead == 0xF0 ? 0x90 : 0x80;
-  const unsigned most = lead == 0xED ? 0x9F : lead == 0xF4 ? 0x8F : 0xBF;
-  if (byte(1) < least || byte(1) > most) return 0;
-  const std::size_t length = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
-  for (std::size_t k = 2; k < length; ++k) {
-    if ((byte(k) & 0xC0) != 0x80) return 0;
-  }
-  return length;
-}
 
 /// A byte that is no UTF-8 is taken as Latin-1, so that different ids stay different.
 void append_string(std::string& out, std::string_view text) {
@@ -43,7 +27,7 @@ void append_string(std::string& out, std::string_view text) {
       out += {'\\', text[k]};
     } else if (byte >= 0x20 && byte < 0x80 && byte != '<') {
       out += text[k];
-    } else if (const std::size_t length = sequence_length(text.substr(k)); length > 0) {
+    } else if (const std::size_t length = character_size(text.substr(k)); length > 1) {
       out += text.substr(k, length);
       k += length - 1;
     } else {

@@ -17,6 +17,9 @@ class Fault : public std::runtime_error {
 /// Without white space at either end, no-break and zero-width spaces included.
 std::string_view trimmed(std::string_view text);
 
+/// The bytes of the well-formed UTF-8 character that `text` starts with, or 0. `text` must not be empty.
+std::size_t character_size(std::string_view text);
+
 /// In single quotes, shortened and without control characters, for a message.
 std::string quoted(std::string_view text);
 // These two keep std::quoted from being chosen for strings.
