@@ -1,6 +1,7 @@
 #include "cli/flags.hpp"
 
 #include <CLI/CLI.hpp>
+#include <algorithm>
 #include <iostream>
 #include <map>
 
@@ -77,6 +78,8 @@ ExitCode run(int argc, char** argv, const std::function<std::string()>& version_
   std::map<CLI::App*, Action> actions;
   for (const auto& [name, declaration] : subcommands()) {
     CLI::App* subcommand = app.add_subcommand(name, declaration.summary);
+    // Declaring flags takes milliseconds, which a small job would notice.
+    if (std::find(argv + 1, argv + argc, name) == argv + argc) continue;
     Flags flags(*subcommand);
     actions[subcommand] = declaration.declare(flags);
   }
