@@ -28,7 +28,7 @@ Reweighting propose_reweighting(const NetworkProblem& problem, const Fit& fit, s
   const double limit = problem.context().options.huber_limit;
   std::vector<double> inflation(state.inflation.size(), 0);
   std::vector<double> change = max_in_parallel(design.over_blocks(), 1, [&](Index begin, Index end, auto largest) {
-    std::vector<double> covariance;
+    Buffer<double> covariance;
     for (Index block = begin; block < end; ++block) {
       const Offset rows = design.rows(block);
       problem.covariance().evaluate(design.first_block + block, values, zeroed(covariance, rows * rows), nullptr);

@@ -15,7 +15,7 @@ std::vector<double> inflation_of(const NetworkProblem& problem, const Results& r
                                  double variance_scale) {
   const Design& design = problem.design();
   std::vector<double> inflation;
-  std::vector<double> covariance;
+  Buffer<double> covariance;
   for (Index block = 0; block < design.blocks(); ++block) {
     const Offset rows = design.rows(block);
     problem.covariance().evaluate(block, values, zeroed(covariance, rows * rows), nullptr);

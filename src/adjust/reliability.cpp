@@ -107,7 +107,7 @@ class BlockMeasurer {
     // T = I − ΣP in its rows takes out what the block's other residuals predict. Tv has covariance T(Σ + AQAᵀ)Tᵀ.
     const int size = observation.rows();
     const int rows = static_cast<int>(rows_);
-    std::vector<double> weight = covariance_;
+    Buffer<double> weight = covariance_;
     mask_inactive(design_, block, 1, weight.data());
     invert_in_place(rows, weight.data());
     mask_inactive(design_, block, 0, weight.data());
@@ -157,8 +157,8 @@ class BlockMeasurer {
   double bias_factor_;
   Offset rows_ = 0;
   Index first_row_ = 0;
-  std::vector<double> covariance_;
-  std::vector<double> redundancy_;  ///< ΣR
+  Buffer<double> covariance_;
+  Buffer<double> redundancy_;  ///< ΣR
   BlockCofactors cofactors_;
 };
 

@@ -34,7 +34,8 @@ void use_huge_pages_for_heap() {
 }
 
 void* allocate_buffer(std::size_t bytes) {
-  void* memory = ::operator new(bytes, alignment_for(bytes));
+  // Whole cache lines, so that one thread's scratch never shares a line with what the others read.
+  void* memory = ::operator new((bytes + 63) / 64 * 64, alignment_for(bytes));
   if (bytes >= huge_page) madvise(memory, bytes, MADV_HUGEPAGE);
   return memory;
 }

@@ -8,7 +8,7 @@ void assemble(const Design& design, std::span<const double> weights, std::span<d
               std::span<double> right_side) {
   const BlockPattern& pattern = design.pattern;
   in_parallel({pattern.nodes(), design.square_start.back()}, [&](Index begin, Index end) {
-    std::vector<double> scratch;
+    Buffer<double> scratch;
     for (Index node = begin; node < end; ++node) {
       const int size = pattern.size(node);
       const auto values_from = [&](Index column) { return pattern.value_start[pattern.column_start[column]]; };

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "linalg/buffer.hpp"
 #include "linalg/index.hpp"
 
 namespace trigpoint {
@@ -50,8 +51,8 @@ class Derivatives {
 
  private:
   Offset size_ = 0;
-  std::vector<Index> components_;
-  std::vector<double> values_;
+  Buffer<Index> components_;
+  Buffer<double> values_;
 };
 
 /// A block-diagonal covariance Σ(θ) of the observations.

@@ -51,7 +51,9 @@ class Sight {
   }
 
   [[nodiscard]] Jet difference(int axis) const {
-    return at_end(1, positions_[target_][axis], identity3[axis]) - coordinate(axis);
+    static constexpr std::array<std::array<double, 6>, 3> slopes{
+        {{-1, 0, 0, 1, 0, 0}, {0, -1, 0, 0, 1, 0}, {0, 0, -1, 0, 0, 1}}};
+    return {positions_[target_][axis] - positions_[observation_.from][axis], slopes[axis]};
   }
 
   [[nodiscard]] Jet height() const { return flat() ? coordinate(2) : station().height - from().geoid_height; }

@@ -88,7 +88,7 @@ void NormalEquations::project(std::span<double> columns, int count) {
   problem_.team.sum(solution_);
   cholesky_->solve(solution_, count);
   in_parallel(design.over_blocks(), [&](Index begin, Index end) {
-    std::vector<double> scratch;
+    Buffer<double> scratch;
     for (Index block = begin; block < end; ++block) {
       const int rows = design.rows(block);
       const Offset size = Offset{rows} * count;
@@ -103,6 +103,7 @@ void NormalEquations::project(std::span<double> columns, int count) {
 
 bool NormalEquations::invert(Buffer<double>& inverse) {
   const Phase phase(problem_.progress, "selected inversion");
+  solution_ = Buffer<double>();
   // The factor no longer needs the matrix, so its memory can hold the inverse.
   if (inverse.empty()) inverse.swap(normal_);
   inverse.resize(problem_.design.pattern.values());

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "linalg/buffer.hpp"
 #include "linalg/index.hpp"
 
 // Dense arithmetic on the matrices of one block of observations. All are row-major.
@@ -61,7 +62,7 @@ inline double inner_product(Offset count, const double* a, const double* b) {
 }
 
 /// Sets `count` numbers of a scratch array to zero, growing it if needed.
-inline double* zeroed(std::vector<double>& scratch, Offset count) {
+inline double* zeroed(Buffer<double>& scratch, Offset count) {
   if (static_cast<Offset>(scratch.size()) < count + 9) scratch.resize(count + 9);
   double* data = scratch.data();
   // A fixed count compiles to a few stores, and most blocks need no more.

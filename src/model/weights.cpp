@@ -38,7 +38,7 @@ std::vector<double> offending_components(const Design& design, const CovarianceM
                                          std::span<const double> values) {
   return max_in_parallel(design.over_blocks(), count_of(values), [&](Index begin, Index end, std::span<double> marks) {
     Derivatives derivatives;
-    std::vector<double> scratch;
+    Buffer<double> scratch;
     for (Index block = begin; block < end; ++block) {
       double* matrix = zeroed(scratch, Offset{design.rows(block)} * design.rows(block));
       model.evaluate(design.first_block + block, values, matrix, &derivatives);

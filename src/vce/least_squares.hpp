@@ -78,10 +78,10 @@ constexpr auto names_of(Information /*any*/) {
 
 /// Row-major rows × rows matrices of one block.
 struct BlockCofactors {
-  std::vector<double> adjusted;   ///< AQAᵀ
-  std::vector<double> projector;  ///< R
-  std::vector<double> influence;  ///< per slab 9 numbers, columns × rows: QAᵀP for its node and its own rows
-  std::vector<double> scratch;
+  Buffer<double> adjusted;   ///< AQAᵀ
+  Buffer<double> projector;  ///< R
+  Buffer<double> influence;  ///< per slab 9 numbers, columns × rows: QAᵀP for its node and its own rows
+  Buffer<double> scratch;
 };
 
 /// A block of Q, with rows 3 apart.

@@ -14,7 +14,7 @@ constexpr int samples = NullSpace::samples;
 double strain_energy(const Problem& problem, const NormalEquations& equations, const Buffer<double>& vectors) {
   const Design& design = problem.design;
   std::vector<double> energy = sum_in_parallel(design.over_blocks(), 1, [&](Index begin, Index end, auto sum) {
-    std::vector<double> scratch;
+    Buffer<double> scratch;
     for (Index block = begin; block < end; ++block) {
       const Offset size = Offset{design.rows(block)} * samples;
       double* strain = zeroed(scratch, 2 * size);

@@ -36,7 +36,7 @@ std::vector<double> quadratic_forms(const Problem& problem, std::span<const doub
                                     std::span<const double> columns, int count) {
   const Phase phase(problem.progress, "traces");
   const auto add_forms = [&](Index begin, Index end, std::span<double> forms) {
-    std::vector<double> scratch;
+    Buffer<double> scratch;
     for_derivatives(problem, values, begin, end, [&](Index block, int rows, const Derivatives& derivatives) {
       const double* g = &columns[Offset{problem.design.row_start[block]} * count];
       double* product = zeroed(scratch, Offset{rows} * count);
@@ -64,7 +64,7 @@ std::vector<double> information_along(const Problem& problem, NormalEquations& e
   for (Index k = 0; k < size; ++k) place[wanted[k]] = k;
   // Calls action(block, rows, place of the component, Vᵢg) where that place lies in [first, last).
   const auto for_products = [&](Index begin, Index end, Index first, Index last, const auto& action) {
-    std::vector<double> scratch;
+    Buffer<double> scratch;
     for_derivatives(problem, values, begin, end, [&](Index block, int rows, const Derivatives& derivatives) {
       for (Index k = 0; k < derivatives.count(); ++k) {
         const Index i = place[derivatives.component(k)];

@@ -11,7 +11,7 @@ template <class Action>
 void for_derivatives(const Problem& problem, std::span<const double> values, Index begin, Index end,
                      const Action& action) {
   Derivatives derivatives;
-  std::vector<double> covariance;
+  Buffer<double> covariance;
   for (Index block = begin; block < end; ++block) {
     const int rows = problem.design.rows(block);
     problem.covariance.evaluate(problem.design.first_block + block, values, zeroed(covariance, Offset{rows} * rows),

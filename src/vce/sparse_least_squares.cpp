@@ -94,8 +94,7 @@ class SparseLeastSquares : public LeastSquares {
   }
 
   bool prepare_cofactors(Probes probes) override {
-    probe_columns_ = Buffer<double>();
-    first_probe_ = Buffer<double>();
+    release_columns();
     if (!inverse_ready_) {
       restore_factor();
       inverse_ready_ = inverse_.compute(equations_);
@@ -219,9 +218,16 @@ class SparseLeastSquares : public LeastSquares {
     if (!inverse.compute(equations_)) throw InputError("this solver has no exact traces; use --traces stochastic");
   }
 
+  /// Selected inversion and the results set the peak of memory.
+  void release_columns() {
+    probe_columns_ = Buffer<double>();
+    first_probe_ = Buffer<double>();
+  }
+
   void invert() {
     if (inverse_ready_) return;
     restore_factor();
+    release_columns();
     compute_exactly(inverse_);
     inverse_ready_ = true;
   }
@@ -270,7 +276,7 @@ class SparseLeastSquares : public LeastSquares {
   std::vector<double> largest_rates() {
     const Phase phase(problem_.progress, "traces");
     const auto scan_blocks = [&](Index begin, Index end, std::span<double> rates) {
-      std::vector<double> scratch;
+      Buffer<double> scratch;
       for_derivatives(problem_, values_, begin, end, [&](Index block, int rows, const Derivatives& derivatives) {
         for (Index k = 0; k < derivatives.count(); ++k) {
           double* product = zeroed(scratch, Offset{rows} * rows);
