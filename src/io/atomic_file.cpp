@@ -53,6 +53,11 @@ AtomicFile::~AtomicFile() {
   unlink(temporary_.c_str());
 }
 
+void AtomicFile::reopen(const std::function<void(const std::filesystem::path&)>& open_by_name) const {
+  const std::lock_guard lock(files_mutex);
+  open_by_name(temporary_);
+}
+
 void AtomicFile::commit() {
   if (fdatasync(descriptor_) != 0) fail();
   const std::lock_guard lock(files_mutex);

@@ -2,6 +2,7 @@
 
 #include <cstdio>
 #include <filesystem>
+#include <functional>
 #include <string_view>
 
 namespace trigpoint {
@@ -15,8 +16,10 @@ class AtomicFile {
   AtomicFile(const AtomicFile&) = delete;
   AtomicFile& operator=(const AtomicFile&) = delete;
 
-  /// The temporary file, which exists and is empty at first.
   [[nodiscard]] const std::filesystem::path& temporary() const { return temporary_; }
+  /// For a library that opens the empty temporary file by name. A stop signal waits meanwhile, or the library could
+  /// create the file anew just after its removal.
+  void reopen(const std::function<void(const std::filesystem::path&)>& open_by_name) const;
   [[nodiscard]] int descriptor() const { return descriptor_; }
   /// Flushes the data to the disk and gives the file its name.
   void commit();

@@ -143,7 +143,9 @@ ShownUnit ResultView::angle_unit() const {
   return options().angle_unit == AngleUnit::gon ? ShownUnit{"gon", gradian} : ShownUnit{"deg", degree};
 }
 
-ShownUnit ResultView::value_unit(ObservationType type) const { return info(type).angular ? angle_unit() : ShownUnit{"m", 1}; }
+ShownUnit ResultView::value_unit(ObservationType type) const {
+  return info(type).angular ? angle_unit() : ShownUnit{"m", 1};
+}
 
 ShownUnit ResultView::small_unit(ObservationType type) const {
   if (!info(type).angular) return {"mm", 1e-3};

@@ -231,7 +231,9 @@ std::string instrument_unknowns(const ResultView& view) {
   Index count = 0;
   for (const auto& [owner, name, unit, value, sd] : view.results().parameters) {
     if (name == "orientation" || ++count > longest_table) continue;
-    const ShownUnit shown = name == "scale" ? ShownUnit{"ppm", 1e-6} : unit == "m" ? ShownUnit{"mm", 1e-3} : ShownUnit{"", 1};
+    const ShownUnit shown = name == "scale" ? ShownUnit{"ppm", 1e-6}
+                            : unit == "m"   ? ShownUnit{"mm", 1e-3}
+                                            : ShownUnit{"", 1};
     table.add({owner, name, plus_minus(value / shown.size, sd / shown.size), std::string(shown.name)});
   }
   return count == 0 ? "" : section("Instrument unknowns", table.text(), count - longest_table);

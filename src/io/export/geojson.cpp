@@ -25,7 +25,8 @@ double magnification(const ResultView& view) {
       lines.push_back(std::isnan(step[2]) ? std::hypot(step[0], step[1]) : norm(step));
     }
   }
-  const double ideal = median_of_positive(lines) / (5 * view.results().statistics.ellipse_factor * median_of_positive(axes));
+  const double ideal =
+      median_of_positive(lines) / (5 * view.results().statistics.ellipse_factor * median_of_positive(axes));
   if (!(ideal > 1)) return 1;
   const double power = std::pow(10, std::floor(std::log10(ideal)));
   return power * (ideal >= 5 * power ? 5 : (ideal >= 2 * power ? 2 : 1));

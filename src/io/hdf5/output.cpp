@@ -17,7 +17,15 @@ class Sink {
  public:
   explicit Sink(const std::filesystem::path& path) : file_(path) {}
 
-  [[nodiscard]] const std::filesystem::path& temporary() const { return file_.temporary(); }
+  [[nodiscard]] Handle create() const {
+    const Handle access = file_access();
+    hid_t id = -1;
+    file_.reopen([&](const std::filesystem::path& name) {
+      errno = 0;
+      id = checked(H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id()));
+    });
+    return Handle(id);
+  }
 
   /// Passes on what an HDF5 call returned, unless that is a failure.
   template <class Status>
@@ -251,9 +259,7 @@ void Output::write_columns(std::size_t rows, std::span<const Column> columns) co
 
 void write_file(const std::filesystem::path& path, Format format, const std::function<void(const Output&)>& write) {
   Sink sink(path);
-  const Handle access = file_access();
-  errno = 0;
-  Handle file(sink.checked(H5Fcreate(sink.temporary().c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id())));
+  Handle file = sink.create();
   {
     const Output root(Handle(sink.checked(H5Gopen2(file.id(), "/", H5P_DEFAULT))), sink);
     root.attribute("format", std::string(format.name));
