@@ -5,7 +5,8 @@ file(GLOB sources CONFIGURE_DEPENDS
   ${src}/io/text/*.cpp ${src}/io/csv/*.cpp ${src}/io/project/*.cpp ${src}/io/crs/*.cpp ${src}/io/xml/*.cpp
   ${src}/io/gama/*.cpp ${src}/io/dynadjust/*.cpp)
 list(FILTER sources EXCLUDE REGEX "_writer\\.cpp$")
-foreach(name io/job_builder io/read_settings io/validation linalg/blas linalg/buffer model/parallel model/small_matrix
+foreach(name io/job_builder io/read_settings io/validation linalg/blas linalg/buffer model/parallel model/selection
+        model/small_matrix
         network/ellipsoid network/error_model network/network network/option_table network/progress)
   list(APPEND sources ${src}/${name}.cpp)
 endforeach()
