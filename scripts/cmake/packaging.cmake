@@ -25,7 +25,7 @@ add_custom_command(OUTPUT ${manual_page}.gz
 add_custom_target(manual_page ALL DEPENDS ${manual_page}.gz)
 install(FILES ${manual_page}.gz DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 
-install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC PATTERN "*.in" EXCLUDE)
 install(DIRECTORY datasets scripts/slurm DESTINATION ${CMAKE_INSTALL_DATADIR}/trigpoint
   PATTERN trigpoint-slurm EXCLUDE)
