@@ -8,6 +8,9 @@
 #include "output/runs.hpp"
 #include "trigpoint/error.hpp"
 
+/// HDF5 1.10 does not free its own state of a file that it failed to open or close, which two tests here provoke.
+extern "C" const char* __lsan_default_suppressions() { return "leak:H5\n"; }
+
 namespace trigpoint::testing {
 namespace {
 
