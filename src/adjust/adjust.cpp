@@ -292,6 +292,21 @@ Preparation timed_preparation(const Network& network, const Options& options, Pr
   return prepare(network, options, progress);
 }
 
+/// Owns what a run's context refers to.
+struct Setting {
+  Setting(const Network& network, const Options& given, Progress& progress, const RunControl& control)
+      : options(checked_options(network, given, control, progress)),
+        preparation(timed_preparation(network, options, progress)),
+        context{network, options, preparation, control.team != nullptr ? *control.team : alone, progress} {}
+
+  [[nodiscard]] RunState first_state() const { return {{preparation.positions, {}}}; }
+
+  Team alone;
+  Options options;
+  Preparation preparation;
+  RunContext context;
+};
+
 void warn_about_dropped(const Network& network, const RunState& state, Progress& progress) {
   std::vector<std::string> names;
   for (const DroppedPoint& dropped : state.dropped) names.push_back(network.points[dropped.point].id);
@@ -305,14 +320,11 @@ Results adjust(const Network& network, const Options& options, Progress& progres
 }
 
 Results adjust(const Network& network, const Options& options, Progress& progress, const RunControl& control) {
-  Team alone;
-  const Options checked = checked_options(network, options, control, progress);
-  const Preparation preparation = timed_preparation(network, checked, progress);
-  const RunContext context{network, checked, preparation, control.team != nullptr ? *control.team : alone, progress};
-  RunState state = control.resume != nullptr ? *control.resume : RunState{{preparation.positions, {}}};
+  Setting setting(network, options, progress, control);
+  RunState state = control.resume != nullptr ? *control.resume : setting.first_state();
   std::optional<Iteration> iteration;
   for (;;) {
-    if (!iteration) iteration.emplace(context, state);
+    if (!iteration) iteration.emplace(setting.context, state);
     const Iteration::Outcome outcome = iteration->step();
     if (outcome == Iteration::Outcome::finished) break;
     if (outcome == Iteration::Outcome::points_dropped) iteration.reset();
@@ -327,12 +339,10 @@ Results adjust(const Network& network, const Options& options, Progress& progres
 }
 
 Plan plan_adjustment(const Network& network, const Options& options, Progress& progress, const RunControl& control) {
-  Team alone;
-  const Options checked = checked_options(network, options, control, progress);
-  const Preparation preparation = timed_preparation(network, checked, progress);
-  const RunContext context{network, checked, preparation, control.team != nullptr ? *control.team : alone, progress};
-  RunState state{{preparation.positions, {}}};
-  const NetworkProblem problem(context, preparation.selection, state.coordinates, state.huber.inflation);
+  Setting setting(network, options, progress, control);
+  RunState state = setting.first_state();
+  const NetworkProblem problem(setting.context, setting.preparation.selection, state.coordinates,
+                               state.huber.inflation);
   return {problem.active_rows(), problem.unknowns().count(), problem.datum().defect(), problem.solver().size(),
           peak_memory() + problem.memory_needed()};
 }

@@ -28,7 +28,7 @@ void JobBuilder::adopt(Job job) {
   for (const Group& group : network().groups) {
     if (!group_names_.insert(group.name).second) fail({}, "duplicate group " + quoted(group.name));
   }
-  for (const Observation& observation : network().observations) sets_ = std::max(sets_, observation.set + 1);
+  sets_ = network().count_sets();
 }
 
 Index JobBuilder::add_file(std::string path) {

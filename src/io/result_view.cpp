@@ -33,10 +33,6 @@ std::unique_ptr<Results> without_estimates(const Results& results) {
   return blank;
 }
 
-bool is_factor(TermKind kind) {
-  return kind == TermKind::factor || kind == TermKind::horizontal || kind == TermKind::vertical;
-}
-
 }  // namespace
 
 ResultView::ResultView(const Job& job, const Results& results)

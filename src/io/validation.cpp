@@ -20,12 +20,8 @@ constexpr double largest_value = 1e12;
 
 bool is_usable(double value) { return std::abs(value) <= largest_value; }
 
-bool has_term(const Group& group, TermKind kind) {
-  return std::any_of(group.terms.begin(), group.terms.end(), [&](const Term& term) { return term.kind == kind; });
-}
-
 bool uses_given_variance(const Group& group) {
-  return has_term(group, TermKind::factor) || has_term(group, TermKind::horizontal);
+  return std::any_of(group.terms.begin(), group.terms.end(), [](const Term& term) { return is_factor(term.kind); });
 }
 
 /// Calls check(item, faults) in parallel, and appends the faults in the order of the items.

@@ -14,8 +14,6 @@ bool in_standard_deviation(TermKind kind) {
   return kind == TermKind::linear_constant || kind == TermKind::linear_proportional;
 }
 
-bool along_axes(TermKind kind) { return kind == TermKind::horizontal || kind == TermKind::vertical; }
-
 /// The line between two points in the east, north and up of the first.
 Vec3 local_line(const Network& network, std::span<const Vec3> positions, Index from, Index to) {
   const Vec3 line = positions[to] - positions[from];

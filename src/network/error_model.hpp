@@ -30,6 +30,10 @@ enum class TermKind : std::uint8_t {
   centring,             ///< variance of centring along one axis, at each end of a sight
 };
 
+/// Whether the term scales the given covariance along some of the local axes.
+constexpr bool along_axes(TermKind kind) { return kind == TermKind::horizontal || kind == TermKind::vertical; }
+constexpr bool is_factor(TermKind kind) { return kind == TermKind::factor || along_axes(kind); }
+
 /// A term's value is held and reported in `unit`; `to_si` takes it to metres and radians.
 struct TermInfo {
   std::string_view key;   ///< unique; what files store

@@ -38,6 +38,9 @@ inline Mat3 operator*(const Mat3& a, const Mat3& b) {
 inline constexpr Mat3 identity3{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 
 /// The same angle in [−π, π].
-inline double wrapped(double angle) { return std::abs(angle) <= pi ? angle : std::remainder(angle, 2 * pi); }
+inline double wrapped(double angle) {
+  if (std::abs(angle) >= 3 * pi) return std::remainder(angle, 2 * pi);
+  return angle - (std::abs(angle) > pi ? std::copysign(2 * pi, angle) : 0);  // exact, and far quicker
+}
 
 }  // namespace trigpoint

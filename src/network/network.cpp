@@ -1,5 +1,7 @@
 #include "network/network.hpp"
 
+#include <algorithm>
+
 namespace trigpoint {
 namespace {
 
@@ -27,12 +29,10 @@ void Network::add(const Observation& observation, double value, double variance)
   close_block({&variance, 1});
 }
 
-Index Network::group_named(std::string_view name) {
-  for (Index group = 0; group < count_of(groups); ++group) {
-    if (groups[group].name == name) return group;
-  }
-  groups.push_back({.name = std::string(name)});
-  return count_of(groups) - 1;
+Index Network::count_sets() const {
+  Index sets = 0;
+  for (const Observation& observation : observations) sets = std::max(sets, observation.set + 1);
+  return sets;
 }
 
 std::string Network::where(Source source) const {

@@ -99,6 +99,8 @@ struct Network {
 
   [[nodiscard]] Index blocks() const { return count_of(block_start) - 1; }
   [[nodiscard]] Index rows() const { return count_of(values); }
+  /// The number of direction sets. Linear in the observations.
+  [[nodiscard]] Index count_sets() const;
 
   /// Appends an observation to the block being built, and sets its `row`.
   void add(Observation observation, std::span<const double> value);
@@ -106,8 +108,6 @@ struct Network {
   void close_block(std::span<const double> lower_triangle);
   /// Appends an uncorrelated scalar observation.
   void add(const Observation& observation, double value, double variance);
-  /// The index of the group with this name, added if new. Linear in the number of groups.
-  Index group_named(std::string_view name);
 
   /// "file:line", or an empty text for a record that came from no file.
   [[nodiscard]] std::string where(Source source) const;

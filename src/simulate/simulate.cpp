@@ -166,7 +166,7 @@ class Surveyor {
       error[row] *= std::sqrt(true_variance(truth, {given, length}) / given);
     }
     for (const Term& term : truth.terms) {
-      if (term.kind != TermKind::horizontal && term.kind != TermKind::vertical) continue;
+      if (!along_axes(term.kind)) continue;
       const Vec3 up = dot(axes[2], error) * axes[2];
       error = error + (std::sqrt(term.value) - 1) * (term.kind == TermKind::vertical ? up : error - up);
     }

@@ -90,10 +90,10 @@ TEST(Reference, SolutionCovarianceAndRedundancyAgree) {
 Sketch with_error_models(unsigned seed) {
   Sketch sketch = grid_survey(Survey::mixed, Frame::local, 7, 0, seed);
   Network& network = sketch.network;
-  network.groups[network.group_named("slope")].terms = {{TermKind::linear_constant, 1.5},
-                                                        {TermKind::linear_proportional, 1}};
-  network.groups[network.group_named("dh")].terms = {{TermKind::length, 2}, {TermKind::rise_squared, 1e-4, false}};
-  network.groups[network.group_named("gnss")].terms = {{TermKind::horizontal, 2}, {TermKind::vertical, 0.5}};
+  network.groups[group_named(network, "slope")].terms = {{TermKind::linear_constant, 1.5},
+                                                         {TermKind::linear_proportional, 1}};
+  network.groups[group_named(network, "dh")].terms = {{TermKind::length, 2}, {TermKind::rise_squared, 1e-4, false}};
+  network.groups[group_named(network, "gnss")].terms = {{TermKind::horizontal, 2}, {TermKind::vertical, 0.5}};
   return sketch;
 }
 

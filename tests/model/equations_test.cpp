@@ -178,8 +178,8 @@ TEST(ErrorModels, CorrelatedBlocksKeepTheirCorrelationsAcrossGroups) {
   for (int k = 0; k < 4; ++k) sketch.point({1000 * sketch.normal(), 1000 * sketch.normal(), 0});
   sketch.session({{0, 1}, {0, 2}, {1, 3}}, 0.003, "a");
   Network& network = sketch.network;
-  network.observations[1].group = network.group_named("b");
-  network.observations[2].group = network.group_named("c");
+  network.observations[1].group = group_named(network, "b");
+  network.observations[2].group = group_named(network, "c");
   network.groups[0].terms = {{TermKind::factor, 4}};
   network.groups[1].terms = {{TermKind::constant, 9}, {TermKind::proportional, 1}};
   network.groups[2].terms = {{TermKind::horizontal, 2}, {TermKind::vertical, 7}};

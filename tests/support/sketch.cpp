@@ -40,6 +40,14 @@ void observe_line(Sketch& sketch, Survey survey, Index from, Index to) {
 
 }  // namespace
 
+Index group_named(Network& network, std::string_view name) {
+  for (Index group = 0; group < count_of(network.groups); ++group) {
+    if (network.groups[group].name == name) return group;
+  }
+  network.groups.push_back({.name = std::string(name)});
+  return count_of(network.groups) - 1;
+}
+
 Sketch::Sketch(unsigned seed, Frame frame) : random_(seed) { network.frame = frame; }
 
 Vec3 Sketch::position_of(const Vec3& place) const {
@@ -63,7 +71,7 @@ Index Sketch::point(const Vec3& place, const std::string& fix) {
 
 Index Sketch::add(ObservationType type, std::array<Index, 3> points, const std::string& group, const double* errors) {
   Observation observation{type, points[0], points[1], points[2]};
-  observation.group = network.group_named(group.empty() ? info(type).name : group);
+  observation.group = group_named(network, group.empty() ? info(type).name : group);
   observation.set = type == direction ? set_ : no_index;
   observation.from_height = from_height;
   observation.to_height = to_height;

@@ -6,6 +6,9 @@
 
 namespace trigpoint::testing {
 
+/// The index of the group with this name, added if new.
+Index group_named(Network& network, std::string_view name);
+
 /// Builds a network by hand around known true positions. Observed values are computed from those, with seeded noise.
 class Sketch {
  public:

@@ -72,7 +72,7 @@ void warn_of_merged_rounds(std::span<const Observation> observations, JobBuilder
       const Observation& later = observations[k];
       const Observation* earlier = std::exchange(last_to[later.to], &later);
       if (earlier == nullptr || earlier->set != later.set) continue;
-      const double gap = std::abs(std::remainder(network.values[later.row] - network.values[earlier->row], 2 * pi));
+      const double gap = std::abs(wrapped(network.values[later.row] - network.values[earlier->row]));
       if (gap < 0.1 * degree) continue;
       return builder.warn(
           fmt::format("{}: this direction is {:.1f}° from the one at {}, in the same set; give each round and each "

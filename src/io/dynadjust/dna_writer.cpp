@@ -103,9 +103,7 @@ class MeasurementWriter {
 
   void write() {
     write_header(out_, network_, "MSR");
-    Index sets = 0;
-    for (const Observation& observation : network_.observations) sets = std::max(sets, observation.set + 1);
-    const Lists<Index> of_set(sets, [&](auto add) {
+    const Lists<Index> of_set(network_.count_sets(), [&](auto add) {
       for (Index block = 0; block < network_.blocks(); ++block) {
         if (first_of(block).set != no_index) add(first_of(block).set, block);
       }

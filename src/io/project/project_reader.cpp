@@ -213,14 +213,13 @@ class ProjectReader {
   }
 
   static void check_terms(const std::vector<Term>& terms) {
-    const auto along_axes = std::count_if(terms.begin(), terms.end(), [](const Term& term) {
-      return term.kind == TermKind::horizontal || term.kind == TermKind::vertical;
-    });
-    if (along_axes > 0 && (along_axes != 2 || terms.size() != 2)) {
+    const auto axial =
+        std::count_if(terms.begin(), terms.end(), [](const Term& term) { return along_axes(term.kind); });
+    if (axial > 0 && (axial != 2 || terms.size() != 2)) {
       throw Fault("horizontal and vertical come as a pair, without other terms");
     }
     const auto positive = std::count_if(terms.begin(), terms.end(), [](const Term& term) { return term.value > 0; });
-    if (positive < std::max<std::ptrdiff_t>(along_axes, 1)) throw Fault("the model must give a positive variance");
+    if (positive < std::max<std::ptrdiff_t>(axial, 1)) throw Fault("the model must give a positive variance");
   }
 
   Index file_;

@@ -4,8 +4,7 @@ namespace trigpoint::start {
 
 using enum ObservationType;
 
-FlatView::FlatView(const Network& network) : network_(network) {
-  for (const Observation& observation : network.observations) sets_ = std::max(sets_, observation.set + 1);
+FlatView::FlatView(const Network& network) : network_(network), sets_(network.count_sets()) {
   const auto lines_of = [&](ObservationType type, ObservationType other_type) {
     std::vector<Line> lines;
     for (Index index = 0; index < count_of(network.observations); ++index) {

@@ -16,12 +16,6 @@ constexpr double least_derived_limit = 1;
 /// How many times better the other observations of a derived point must close than a suspect one.
 constexpr double contrast = 5;
 
-Index count_sets(const Network& network) {
-  Index sets = 0;
-  for (const Observation& observation : network.observations) sets = std::max(sets, observation.set + 1);
-  return sets;
-}
-
 double sight_length(const Network& network, const Observation& observation, std::span<const Vec3> positions) {
   if (observation.to == no_index) return network.ellipsoid.semi_major_axis;
   Vec3 line = positions[observation.to] - positions[observation.from];
@@ -93,13 +87,14 @@ std::vector<double> misclosures(const Network& network, const Preparation& prepa
       }
     }
   });
-  const Lists<double> of_set(count_sets(network), [&](auto add) {
+  const Index sets = network.count_sets();
+  const Lists<double> of_set(sets, [&](auto add) {
     for (Index index = 0; index < count; ++index) {
       const Index set = network.observations[index].set;
       if (in_use[index] != 0 && set != no_index) add(set, result[index]);
     }
   });
-  std::vector<double> orientations(count_sets(network), missing);
+  std::vector<double> orientations(sets, missing);
   for (Index index = 0; index < count; ++index) {
     const Observation& observation = network.observations[index];
     double& misclosure = result[index];
@@ -117,7 +112,7 @@ std::vector<double> misclosures(const Network& network, const Preparation& prepa
 
 void drop_single_directions(const Network& network, Selection& selection) {
   constexpr Index several = -2;
-  std::vector<Index> target(count_sets(network), no_index);
+  std::vector<Index> target(network.count_sets(), no_index);
   const auto for_each_direction = [&](auto visit) {
     for (Index index = 0; index < count_of(network.observations); ++index) {
       const Observation& observation = network.observations[index];
