@@ -172,14 +172,7 @@ CriticalValues critical_values(const NetworkProblem& problem, bool studentised) 
   const double alpha =
       options.snoop_alpha > 0 ? options.snoop_alpha : -std::expm1(std::log(options.confidence) / tests);
   if (!studentised) return {normal_critical(alpha / 2), chi_squared_critical(alpha, 3)};
-  // A statistic of k dimensions is dof·kF/(kF + dof − k), with F of k and dof − k degrees of freedom.
-  const auto limit = [&](double k) {
-    const double dof = problem.dof();
-    if (dof <= k) return missing;
-    const double scaled = k * fisher_critical(alpha, k, dof - k);
-    return dof * scaled / (scaled + dof - k);
-  };
-  return {std::sqrt(limit(1)), limit(3)};
+  return {pope_critical(alpha / 2, problem.dof()), pope_vector_critical(alpha, problem.dof())};
 }
 
 Mat3 position_cofactors(const NetworkProblem& problem, Index row_point, Index column_point) {

@@ -42,7 +42,9 @@ ResultView::ResultView(const Job& job, const Results& results)
       rejected_(job.network.observations.size()),
       studentised_((results.sigma_used == SigmaUsed::aposteriori || job.options.snoop == Snooping::pope) &&
                    results.dof > 1),
-      test_limit_(studentised_ ? pope_critical(normal_tail(results.critical_w), results.dof) : results.critical_w) {
+      test_limit_(studentised_ ? pope_critical(normal_tail(results.critical_w), results.dof) : results.critical_w),
+      vector_limit_(studentised_ ? pope_vector_critical(2 * normal_tail(results.critical_w), results.dof)
+                                 : results.critical_vector) {
   for (const Rejection& rejection : results.rejected) rejected_[rejection.observation] = true;
 }
 
@@ -84,12 +86,11 @@ ObservationTest ResultView::test(Index observation) const {
     const double w = shown.rows.w[row];
     if (!std::isnan(w) && !(std::abs(w) <= std::abs(test.statistic))) test = {row, w};
   }
-  if (studentised_) test.statistic /= shown.sigma0;
+  const double scale = studentised_ ? shown.sigma0 : 1;
+  test.statistic /= scale;
+  test.vector = shown.per_observation.vector_test[observation] / (scale * scale);
   test.ratio = std::abs(test.statistic) / test_limit_;
-  if (!studentised_) {
-    const double joint = std::sqrt(shown.per_observation.vector_test[observation] / shown.critical_vector);
-    if (joint > test.ratio) test.ratio = joint;
-  }
+  if (const double joint = std::sqrt(test.vector / vector_limit_); joint > test.ratio) test.ratio = joint;
   return test;
 }
 

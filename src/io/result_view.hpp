@@ -22,6 +22,7 @@ struct ShownUnit {
 struct ObservationTest {
   Index row = 0;               ///< of the network: the one with the largest |w|
   double statistic = missing;  ///< that row's w, or its τ if the view is `studentised`
+  double vector = missing;     ///< the three-dimensional statistic, over σ̂₀² if the view is `studentised`
   double ratio = missing;      ///< to the limit, a vector's joint test included: above 1 it fails
 };
 
@@ -85,6 +86,7 @@ class ResultView {
   std::vector<bool> rejected_;
   bool studentised_;
   double test_limit_;
+  double vector_limit_;
 };
 
 /// The square root of a term that is a variance, as data sheets give it. Missing for other terms.

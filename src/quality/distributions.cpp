@@ -94,6 +94,11 @@ double pope_critical(double tail, double dof) {
   return t * std::sqrt(dof / (dof - 1 + t * t));
 }
 
+double pope_vector_critical(double tail, double dof) {
+  const double scaled = 3 * fisher_critical(tail, 3, dof - 3);
+  return dof * scaled / (dof - 3 + scaled);
+}
+
 double young_critical(double alpha, int count) {
   if (!is_probability(alpha) || count < 3) return missing;
   const double n = count;

@@ -18,6 +18,8 @@ double fisher_tail(double x, double numerator_dof, double denominator_dof);
 
 /// Pope's τ = w/σ̂₀, where σ̂₀ has `dof` degrees of freedom; |τ| ≤ √dof. Needs dof > 1.
 double pope_critical(double tail, double dof);
+/// A three-dimensional test statistic divided by σ̂₀², which is at most dof. Needs dof > 3.
+double pope_vector_critical(double tail, double dof);
 
 /// The value below which Young's M = δ²/2S² of `count` ≥ 3 independent normal values falls with probability `alpha`:
 /// exact up to 25 values, and from the normal form above that.

@@ -61,7 +61,7 @@ void write_points(JsonWriter& json, const ResultView& view, Progress& progress) 
 void write_observation(JsonWriter& json, const ResultView& view, Index index) {
   const Observation& observation = view.network().observations[index];
   const RowResults& rows = view.results().rows;
-  const auto [row, statistic, ratio] = view.test(index);
+  const auto [row, statistic, vector, ratio] = view.test(index);
   const double small = view.small_unit(observation.type).size;
   json.value(static_cast<int>(observation.type)).value(observation.from).value(observation.to).value(observation.third);
   json.value(observation.group).value(view.axis_name(observation, row));

@@ -252,8 +252,8 @@ std::string worst_observations(const ResultView& view, const Suspects& suspects)
     table.add({view.network().describe(observation), std::string(view.axis_name(observation, test.row)),
                with_decimals(results.rows.residual[test.row] / unit.size, 2), std::string(unit.name),
                with_decimals(results.rows.redundancy[test.row], 2), with_decimals(test.statistic, 2),
-               with_decimals(results.per_observation.vector_test[index], 1),
-               weights.empty() ? "" : with_digits(weights[index], 2), test.ratio > 1 ? "FAILED" : ""});
+               with_decimals(test.vector, 1), weights.empty() ? "" : with_digits(weights[index], 2),
+               test.ratio > 1 ? "FAILED" : ""});
   }
   return suspects.worst.empty() ? "" : section("Worst observations", table.text());
 }

@@ -159,6 +159,20 @@ TEST(Summary, GivesTheSizeOfABlunderAndSaysWhereTheWeightsComeFrom) {
     EXPECT_THAT(robust, HasSubstr(remark));
 }
 
+TEST(Summary, ABaselineFailsAsAWholeUnderPopeToo) {
+  StoredResult run = plain_run(Survey::gnss, Frame::local, 6);
+  Results& results = run.results;
+  results.sigma0 = 2;
+  run.job.options.snoop = Snooping::pope;
+  // Scaled by sigma0², the limit lies a little below that of χ², so these two straddle it.
+  results.per_observation.vector_test[0] = 4 * results.critical_vector;
+  results.per_observation.vector_test[1] = 3 * results.critical_vector;
+  const ResultView view(run.job, results);
+  EXPECT_DOUBLE_EQ(view.test(0).vector, results.critical_vector);
+  EXPECT_EQ(view.suspects(1).failed, 1);
+  EXPECT_EQ(view.suspects(1).worst[0], 0);
+}
+
 TEST(Summary, ShowsPointsInTheirProjection) {
   const Scratch scratch;
   scratch.write("p.csv", "id,east,north,height,fix\nA,656000,5335000,200,yes\nB,,,,\n");
