@@ -55,7 +55,14 @@ void test_globally(double confidence, ComparedModel& model) {
 ComparedModel run_model(std::string_view name, const Job& job, Clock::time_point start, Progress& progress) {
   ComparedModel model{std::string(name)};
   Progress own;
-  Results results = adjust(job.network, job.options, own);
+  Results results;
+  try {
+    results = adjust(job.network, job.options, own);
+  } catch (const NoSolution& error) {
+    // The conventional model runs first. If that has no solution, the network is at fault.
+    if (job.options.vce == Estimator::none) throw;
+    return {model.name, error.what()};
+  }
   const std::chrono::duration<double> elapsed = Clock::now() - start;
   for (const std::string& warning : own.warnings()) progress.warn(warning);
   model.failure = results.failure;

@@ -181,6 +181,17 @@ TEST(Compare, AnIstanbulSizedNetworkShowsThePapersFinding) {
   }
 }
 
+TEST(Compare, AnEstimatorWithoutASolutionComesLast) {
+  Job job{simulate({.kind = SurveyKind::horizontal, .points = 25}).network, {}};
+  for (Index k = 0; k < count_of(job.network.observations); k += 7) job.network.covariances[k] *= 1e-24;
+  Progress progress;
+  const Comparison comparison =
+      compare_models(std::move(job), std::array{Estimator::helmert}, {.maker_mm = 2, .maker_arcsec = 1.5}, progress);
+  EXPECT_EQ(comparison.models.at(0).rank, 1);
+  EXPECT_NE(comparison.models.at(1).failure, "");
+  EXPECT_EQ(comparison.models.at(1).rank, 2);
+}
+
 ModelSelection select_for(const SimulationSpec& spec, SelectionScope scope = SelectionScope::automatic) {
   Job job{simulate(spec).network, {}};
   for (Group& group : job.network.groups) group.terms = {Term{}};
