@@ -55,6 +55,7 @@ class JobBuilder {
   void error(Source source, std::string cause);
   /// Throws an InputError with this error and those before it.
   [[noreturn]] void fail(Source source, std::string cause);
+  [[nodiscard]] bool has_errors() const { return error_count_ > 0; }
   void throw_if_errors();
   /// Fails beyond `max_block_rows`. Call it before making room for the block.
   void check_block_size(Offset rows, Source source);

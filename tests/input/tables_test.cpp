@@ -264,6 +264,23 @@ TEST_F(Tables, NumberSetsByStationAndLabelAndReadAngles) {
   EXPECT_THAT(network.observations[4].points(), ::testing::ElementsAre(1, 2, 0));
 }
 
+TEST_F(Tables, AnglesAllInGonAreReportedInGon) {
+  const std::string gon = header + "azimuth,007,1E5,100 gon,1 cc\n";
+  EXPECT_EQ(read({points, gon}).options.angle_unit, AngleUnit::gon);
+  EXPECT_EQ(read({points, gon, header + "azimuth,1E5,007,270 deg,1 cc\n"}).options.angle_unit, AngleUnit::undeclared);
+  EXPECT_EQ(read({points, gon}, {.options = {{"angle_unit", "deg"}}}).options.angle_unit, AngleUnit::deg);
+  EXPECT_EQ(read({points, lines}).options.angle_unit, AngleUnit::undeclared);
+}
+
+TEST_F(Tables, AFaultyCorrelationIsNotAlsoCalledMissing) {
+  const std::string observations = "type,from,to,value,sd,block\ndh,007,1E5,1,2 mm,b\ndh,007,1E5,2,5 mm,b\n";
+  EXPECT_THAT(refusal({"block,row,column,correlation\nb,1,2,1.5\n", observations, points}),
+              HasSubstr("1.csv:2: a correlation lies"));
+  EXPECT_THAT(progress.warnings(), ::testing::IsEmpty());
+  read({observations, points});
+  EXPECT_THAT(progress.warnings(), ::testing::ElementsAre(HasSubstr("no covariance table names the block 'b'")));
+}
+
 TEST_F(Tables, JoinBlocksAcrossRowsAndCountIgnoredOnes) {
   const std::string observations =
       "type,from,to,value,sd,block,ignore\ndh,007,1E5,1,2,b\ndh,007,1E5,2,5\ndh,007,1E5,3,7,b,rod fell\n"

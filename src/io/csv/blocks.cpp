@@ -126,6 +126,7 @@ void Blocks::join(std::span<const Table> covariance_tables) {
     read_rows(table, builder_, [&] { return std::make_unique<EntryBatch>(*this); });
   }
   for (const Entry& entry : correlations_) enter(entry);
+  if (builder_.has_errors()) return;  // a block's entries may be among the faulty rows
   for (Index index = 0; index < count_of(blocks_); ++index) {
     if (blocks_[index].has_entries || blocks_[index].members.size() < 2) continue;
     return builder_.warn(fmt::format("{}: no covariance table names the block {}, so its observations are uncorrelated",

@@ -16,6 +16,11 @@ namespace {
 using enum Field;
 using Type = ObservationType;
 
+struct AngleUnitsSeen {
+  bool gon = false;
+  bool other = false;
+};
+
 /// What the batches of all observation tables have in common.
 struct Shared {
   explicit Shared(JobBuilder& job) : builder(job), blocks(job) {
@@ -72,6 +77,7 @@ struct Shared {
   std::map<std::string, std::string> unknown_hints;
   bool explained_points = false;
   double least_plain_sd = missing;  ///< of the present table's lengths that name no unit, in metres
+  AngleUnitsSeen angle_units;
 };
 
 class ObservationBatch : public Batch {
@@ -120,6 +126,8 @@ class ObservationBatch : public Batch {
     hand_over(left_out_, network.left_out);
     for (const auto& [name, line] : unknown_) shared_.report_unknown(name, {table_.file, line + lines_before});
     shared_.least_plain_sd = std::fmin(shared_.least_plain_sd, least_plain_sd_);
+    shared_.angle_units.gon |= angle_units_.gon;
+    shared_.angle_units.other |= angle_units_.other;
     unknown_.clear();
     members_.clear();
     groups_ = {};
@@ -240,6 +248,7 @@ class ObservationBatch : public Batch {
     const Measure measured = value_of(row, values, about.angular ? angle_unit_ : Unit{Dimension::length, 1});
     const Measure deviation = row.measure(deviations, {measured.unit.dimension, measured.unit.to_si});
     if (!about.angular && !deviation.unit_named) least_plain_sd_ = std::fmin(least_plain_sd_, deviation.value);
+    if (about.angular) (measured.unit.to_si == gradian ? angle_units_.gon : angle_units_.other) = true;
     const bool stated_in_degrees = angle_unit_.to_si == degree && deviation.value < 0.05 * degree;
     if (measured.sexagesimal && row.has(deviations) && !deviation.unit_named && !stated_in_degrees) {
       throw Fault("beside degrees, minutes and seconds the sd needs its unit, as in 'sd [arcsec]' or '1.5 arcsec'");
@@ -290,6 +299,7 @@ class ObservationBatch : public Batch {
   std::vector<LeftOut> left_out_;
   std::vector<std::pair<std::string, Index>> unknown_;  ///< ids, with their lines
   double least_plain_sd_ = missing;
+  AngleUnitsSeen angle_units_;
 };
 
 /// Memory that is reserved but never touched costs nothing, while growing would copy everything.
@@ -327,6 +337,9 @@ void read_observations(std::span<const Table> tables, std::span<const Table> cov
                    ": every standard deviation of a length is 0.5 m or more; name their unit, as in 'sd [mm]'");
     }
   }
+  AngleUnit& reported = builder.options().angle_unit;
+  if (reported == AngleUnit::undeclared && shared.angle_units.gon && !shared.angle_units.other)
+    reported = AngleUnit::gon;
   const auto added = std::span<const Observation>(builder.network().observations).subspan(earlier);
   warn_of_steep_baselines(added, builder);
   if (!shared.sets.empty()) warn_of_merged_rounds(added, builder);
