@@ -67,6 +67,17 @@ TEST_F(Systems, RefuseWhatCannotBePlaced) {
   EXPECT_THAT(refusal({"id,ecef_x,ecef_y,ecef_z\nA,1,2,3\n", observed}), HasSubstr("far from the Earth's surface"));
 }
 
+TEST_F(Systems, SwappedCoordinatesGetAWarning) {
+  place("id,east,north\nA,1070000,7860000\n", {.crs = "EPSG:25833"});  // Norway uses the zone up to 31° east
+  place("id,lat,lon\nA,-17,-179.5\n", {.crs = "EPSG:3460"});           // Fiji lies across the date line
+  place("id,east,north\nA,0,0\n", {.crs = "+proj=tmerc +lon_0=100 +ellps=GRS80"});
+  EXPECT_THAT(progress.warnings(), ::testing::IsEmpty());
+  place("id,east,north\nA,5335000,656000\n", {.crs = "EPSG:25833"});
+  place("id,lat,lon\nA,17.1,48.2\n", {.crs = "EPSG:4258"});
+  EXPECT_THAT(progress.warnings(), ::testing::ElementsAre(HasSubstr("1.csv:2: the point lies at latitude 4.5°"),
+                                                          HasSubstr("far outside the area of ETRS89;")));
+}
+
 TEST_F(Systems, ElevationsCountFromTheGeoid) {
   EXPECT_NEAR(first(place("id,lat,lon,Elevation [m],geoid_height\nA,1,2,100,30\n", {})).height, 130, 1e-6);
   EXPECT_NEAR(first(place("id,lat,lon,height,geoid_height\nA,1,2,100,30\n", {})).height, 100, 1e-6);

@@ -49,6 +49,7 @@ class Crs {
       throw InputError(failure_ + ": it is neither projected, geographic nor geocentric");
     }
     read_datum();
+    read_area();
   }
 
   [[nodiscard]] const CrsInfo& info() const { return info_; }
@@ -111,6 +112,14 @@ class Crs {
     info_.prime_meridian *= radians;
   }
 
+  void read_area() {
+    Area area;
+    const int known = PROJ_CALL(get_area_of_use)(proj_context(), crs_.get(), &area.west, &area.south, &area.east,
+                                                 &area.north, nullptr);
+    if (known == 0 || area.south < -90) return;  // PROJ gives −1000 for an area without bounds
+    info_.area = {area.west * degree, area.south * degree, area.east * degree, area.north * degree};
+  }
+
   std::string failure_;
   ProjObject crs_;
   CrsInfo info_;
@@ -146,6 +155,12 @@ void change_datum(const Crs& source, const Crs& target, std::span<Vec3> places, 
 }
 
 }  // namespace
+
+double Area::gap_to(double longitude, double latitude) const {
+  const double half_width = (east - west) / 2 + (east < west ? pi : 0);
+  const double across = std::abs(wrapped(longitude - west - half_width)) - half_width;
+  return std::max({across * std::cos(latitude), south - latitude, latitude - north, 0.0});
+}
 
 CrsInfo describe_crs(const std::string& crs) { return Crs(crs).info(); }
 

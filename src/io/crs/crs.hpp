@@ -13,6 +13,17 @@ namespace trigpoint {
 
 enum class CrsKind : std::uint8_t { projected, geographic, geocentric };
 
+/// Where a CRS is meant to be used, in radians from Greenwich. An area across the date line has `east` < `west`.
+struct Area {
+  double west = -pi;
+  double south = -pi / 2;
+  double east = pi;
+  double north = pi / 2;
+
+  /// The arc from a place to the area, roughly; 0 inside.
+  [[nodiscard]] double gap_to(double longitude, double latitude) const;
+};
+
 struct CrsInfo {
   std::string name;  ///< such as "ETRS89 / UTM zone 33N"
   CrsKind kind = CrsKind::projected;
@@ -20,6 +31,7 @@ struct CrsInfo {
   bool in_metres = true;      ///< false if its own unit of length is another
   bool orthometric = false;   ///< it is compound, so its heights count from the geoid
   double prime_meridian = 0;  ///< radians east of Greenwich
+  Area area;
 };
 
 CrsInfo describe_crs(const std::string& crs);

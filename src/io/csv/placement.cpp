@@ -30,6 +30,7 @@ class Placement {
     if (!curved) return settle_local();
     settle_ellipsoid();
     unproject_points();
+    if (crs_) warn_of_far_points();
     if (!settings_.geoid.empty()) look_up_geoid();
     warn_of_missing_geoid();
     in_parallel({count_of(given_), count_of(given_)}, [&](Index begin, Index end) {
@@ -117,6 +118,19 @@ class Placement {
       point_of(*projected[k]).position = places[k];
       projected[k]->kind = Given::geographic;
       if (std::isnan(places[k][0])) refuse(*projected[k], "the point lies outside the projection " + crs_->name);
+    }
+  }
+
+  void warn_of_far_points() {
+    constexpr double far = 6 * degree;  // countries use one zone well beyond its edges
+    for (const Given& entry : given_) {
+      const auto [longitude, latitude, height] = point_of(entry).position;
+      if (entry.kind != Given::geographic || !(crs_->area.gap_to(longitude, latitude) > far)) continue;
+      return builder_.warn(
+          fmt::format("{}: the point lies at latitude {:.1f}°, longitude {:.1f}°, far outside the area of {}; check "
+                      "the CRS, and that "
+                      "the two coordinates are not swapped",
+                      network_.where(point_of(entry).source), latitude / degree, longitude / degree, crs_->name));
     }
   }
 
