@@ -116,11 +116,12 @@ TEST_P(RankCountTest, AFreeHorizontalNetworkAgreesWithCholmod) {
   expect_components_within_monte_carlo_error(shared);
 }
 
-TEST_F(RanksTest, EveryEstimatorWorksOnOneRankWithoutMpirun) {
+TEST_P(RankCountTest, EveryEstimatorWorks) {
   write_job(simulate({.kind = SurveyKind::levelling, .points = 64, .groups = 2, .spread = 4}).network);
   for (const char* estimator : {"helmert", "minque", "lmvquie", "aue", "foerstner"}) {
     SCOPED_TRACE(estimator);
-    expect_components_within_monte_carlo_error(results_of(adjust_job(mumps + Words{"--vce", estimator})));
+    const Words launcher = GetParam() > 1 ? mpirun(GetParam()) : Words{};  // one rank needs none
+    expect_components_within_monte_carlo_error(results_of(launcher + adjust_job(mumps + Words{"--vce", estimator})));
   }
 }
 
