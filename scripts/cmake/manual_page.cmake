@@ -15,6 +15,7 @@ function(help_to_roff result text)
     string(REGEX REPLACE "\nExamples:\n.*" "\n" text "${text}")
   endif()
   string(REGEX REPLACE "\n(Positionals|Options):" "" text "${text}")
+  string(REGEX REPLACE "\n([A-Z][a-z ]*):\n" "\n.PP\n.I \\1\n" text "${text}")
   string(REGEX REPLACE "\n  -h,--help[^\n]*" "" text "${text}")
   string(REGEX REPLACE "\nUsage: ([^\n]*)" "\n.PP\n.B \\1" text "${text}")
   # A description starts in column 30, on the line of its flag if there is room.

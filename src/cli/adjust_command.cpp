@@ -26,13 +26,14 @@ class AdjustCommand {
     weights_ = std::make_unique<ConventionalFlags>(flags);
     outputs_ = std::make_unique<OutputFlags>(flags);
     flags.add("--write-model", model_, "Write a project file with the estimated error models, for the next job");
+    flags.add("-q,--quiet", quiet_, "Show warnings, but no progress");
+    flags.topic("Batch jobs");
     flags.add("--checkpoint", checkpoint_, "Save the state to this HDF5 file after every step");
     flags.add("--resume", resume_, "Continue from the checkpoint; start afresh if there is none yet");
     flags.add("--time-limit", time_limit_, "Stop with exit code 75 after this long, such as 90s, 45m or 1:30:00");
     flags.add("--dry-run", dry_run_, "Print the size of the job and the memory to ask for, without adjusting");
     flags.add("--out-of-core", factor_folder_, "With --solver mumps: keep the factor in files in this folder");
     flags.add("--independent", independent_, "Under mpirun or srun: this process has a job of its own");
-    flags.add("-q,--quiet", quiet_, "Show warnings, but no progress");
     flags.examples(
         "  trigpoint adjust points.csv observations.csv -o result.h5\n"
         "  trigpoint adjust network.toml --vce reml --snoop baarda --html report.html\n"

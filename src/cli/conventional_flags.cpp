@@ -12,12 +12,14 @@ bool has_maker_figures(const ConventionalOptions& options) {
 }  // namespace
 
 ConventionalFlags::ConventionalFlags(Flags& flags) {
+  flags.topic("Conventional weights");
   flags.add("--weights", sources_,
             "Sources of a priori weights, in order of preference: maker, ferrero, series, doubles; or conventional for "
             "all four");
   flags.add("--maker-mm", options_.maker_mm, "The maker's a of the distances' a + b*s, in mm");
   flags.add("--maker-ppm", options_.maker_ppm, "The maker's b, in ppm");
   flags.add("--maker-arcsec", options_.maker_arcsec, "The maker's standard deviation of a direction, in arc seconds");
+  flags.topic("Options");
 }
 
 ConventionalOptions ConventionalFlags::options() const {

@@ -25,6 +25,8 @@ CLI::Option* add_option(CLI::App& app, const std::string& names, Value& target, 
 
 }  // namespace
 
+void Flags::topic(std::string_view heading) { app_.option_defaults()->group(std::string(heading)); }
+
 void Flags::add(const std::string& names, bool& target, const std::string& help) { app_.add_flag(names, target, help); }
 
 void Flags::add(const std::string& names, int& target, const std::string& help) {

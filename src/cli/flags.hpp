@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace CLI {
@@ -19,6 +20,8 @@ class Flags {
  public:
   explicit Flags(CLI::App& app) : app_(app) {}
 
+  /// `--help` lists the flags declared from now on under this heading.
+  void topic(std::string_view heading);
   void add(const std::string& names, bool& target, const std::string& help);
   void add(const std::string& names, int& target, const std::string& help);
   void add(const std::string& names, std::uint64_t& target, const std::string& help);

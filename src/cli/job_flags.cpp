@@ -34,7 +34,12 @@ void JobFlags::declare(Flags& flags) {
             "A project file or its folder, or data files in any order: CSV tables, gama-local XML, DNA, DynaML or a "
             "result in HDF5");
   flags.add("--threads", threads_, "Threads to use; by default, the cores that this process may run on");
+  flags.topic("Reading");
+  for (const ReadingSetting& setting : reading_settings) {
+    flags.add(flag_of(setting.key), settings_.*setting.field, std::string(setting.help));
+  }
   for (const OptionEntry& entry : option_table()) {
+    flags.topic(entry.topic);
     if (entry.kind == OptionKind::list) {
       flags.add(flag_of(entry.key), lists_[entry.key], std::string(entry.help));
       continue;
@@ -42,9 +47,7 @@ void JobFlags::declare(Flags& flags) {
     const auto keep = [this, &entry](const std::string& value) { settings_.options.emplace_back(entry.key, value); };
     flags.add_callback(flag_of(entry.key), entry.kind == OptionKind::flag, keep, help_of(entry));
   }
-  for (const ReadingSetting& setting : reading_settings) {
-    flags.add(flag_of(setting.key), settings_.*setting.field, std::string(setting.help));
-  }
+  flags.topic("Options");
 }
 
 std::vector<std::filesystem::path> JobFlags::inputs() const {

@@ -82,43 +82,69 @@ OptionEntry list(std::string_view key, std::vector<std::string> Options::*field,
           }};
 }
 
+std::vector<OptionEntry> make_table() {
+  std::vector<OptionEntry> table;
+  const auto add = [&](std::string_view topic, std::initializer_list<OptionEntry> entries) {
+    for (const OptionEntry& entry : entries) table.emplace_back(entry).topic = topic;
+  };
+  add("Variance components",
+      {
+          choice("vce", &Options::vce, "Variance estimator: none, reml, helmert, minque, lmvquie, aue or foerstner"),
+          flag("one_step", &Options::one_step, "Take one step of the estimator instead of iterating it"),
+          flag("allow_negative", &Options::allow_negative,
+               "Let components go negative while the covariance stays positive definite"),
+          choice("traces", &Options::traces, "exact (selected inversion) or stochastic (random probes)"),
+          number("probes", &Options::probes, 0, 100000, "Probes for stochastic traces; 0 chooses enough"),
+          number("seed", &Options::seed, 0, std::numeric_limits<std::int64_t>::max(), "Seed of the probes"),
+          number("max_vce_steps", &Options::max_vce_steps, 1, 100000, "Most steps of one variance estimation"),
+          number(
+              "vce_tolerance", &Options::vce_tolerance, 1e-14, 1,
+              "Estimation ends when no component changes by more than this share of its value or standard deviation"),
+      });
+  add("Solving",
+      {
+          choice("solver", &Options::solver,
+                 "sparse, dense (the reference for small networks) or mumps (under mpirun)"),
+          number("max_iterations", &Options::max_iterations, 1, 100000, "Most Gauss-Newton iterations in a row"),
+          length("tolerance", &Options::tolerance,
+                 "Iteration ends when no coordinate moves by more than this, in metres"),
+      });
+  add("Tests and blunders",
+      {
+          choice("sigma", &Options::sigma, "apriori, or aposteriori to scale standard deviations by sigma0"),
+          number("confidence", &Options::confidence, 1e-6, 1 - 1e-9, "Level of intervals and of the global test"),
+          choice("snoop", &Options::snoop, "Remove blunders by Baarda's w or Pope's tau: none, baarda or pope"),
+          number("snoop_alpha", &Options::snoop_alpha, 0, 0.5,
+                 "False-alarm rate of one test; 0 derives it from the confidence and the number of tests"),
+          choice("robust", &Options::robust, "none, or huber to weigh blunders down instead of removing them"),
+          number("huber_limit", &Options::huber_limit, 0.5, 100, "The |w| beyond which Huber's weights fall"),
+      });
+  add("Leaving out",
+      {
+          flag("drop_undetermined", &Options::drop_undetermined,
+               "Leave out points that the observations do not determine, and go on"),
+          length("max_point_sd", &Options::max_point_sd,
+                 "Leave out points whose a priori standard deviation exceeds this, in metres"),
+          length("max_misclosure", &Options::max_misclosure,
+                 "Leave out observations that miss the starting coordinates by more than this, in metres"),
+          flag("drop_single_directions", &Options::drop_single_directions,
+               "Leave out direction sets with fewer than two targets"),
+      });
+  add("Results",
+      {
+          list("covariance_points", &Options::covariance_points,
+               "Points whose exact joint covariance is stored, as SINEX needs it"),
+          choice("angle_unit", &Options::angle_unit,
+                 "Unit of plain angles in tables, and of reported ones: deg or gon"),
+          text("output_crs", &Options::output_crs, "Also report coordinates in this CRS, such as EPSG:25833"),
+      });
+  return table;
+}
+
 }  // namespace
 
 std::span<const OptionEntry> option_table() {
-  static const std::vector<OptionEntry> table{
-      choice("vce", &Options::vce, "Variance estimator: none, reml, helmert, minque, lmvquie, aue or foerstner"),
-      flag("one_step", &Options::one_step, "Take one step of the estimator instead of iterating it"),
-      flag("allow_negative", &Options::allow_negative,
-           "Let components go negative while the covariance stays positive definite"),
-      choice("traces", &Options::traces, "exact (selected inversion) or stochastic (random probes)"),
-      number("probes", &Options::probes, 0, 100000, "Probes for stochastic traces; 0 chooses enough"),
-      number("seed", &Options::seed, 0, std::numeric_limits<std::int64_t>::max(), "Seed of the probes"),
-      number("max_vce_steps", &Options::max_vce_steps, 1, 100000, "Most steps of one variance estimation"),
-      number("vce_tolerance", &Options::vce_tolerance, 1e-14, 1,
-             "Estimation ends when no component changes by more than this share of its value or standard deviation"),
-      choice("solver", &Options::solver, "sparse, dense (the reference for small networks) or mumps (under mpirun)"),
-      number("max_iterations", &Options::max_iterations, 1, 100000, "Most Gauss-Newton iterations in a row"),
-      length("tolerance", &Options::tolerance, "Iteration ends when no coordinate moves by more than this, in metres"),
-      choice("sigma", &Options::sigma, "apriori, or aposteriori to scale standard deviations by sigma0"),
-      number("confidence", &Options::confidence, 1e-6, 1 - 1e-9, "Level of intervals and of the global test"),
-      choice("snoop", &Options::snoop, "Remove blunders by Baarda's w or Pope's tau: none, baarda or pope"),
-      number("snoop_alpha", &Options::snoop_alpha, 0, 0.5,
-             "False-alarm rate of one test; 0 derives it from the confidence and the number of tests"),
-      choice("robust", &Options::robust, "none, or huber to weigh blunders down instead of removing them"),
-      number("huber_limit", &Options::huber_limit, 0.5, 100, "The |w| beyond which Huber's weights fall"),
-      flag("drop_undetermined", &Options::drop_undetermined,
-           "Leave out points that the observations do not determine, and go on"),
-      length("max_point_sd", &Options::max_point_sd,
-             "Leave out points whose a priori standard deviation exceeds this, in metres"),
-      length("max_misclosure", &Options::max_misclosure,
-             "Leave out observations that miss the starting coordinates by more than this, in metres"),
-      flag("drop_single_directions", &Options::drop_single_directions,
-           "Leave out direction sets with fewer than two targets"),
-      list("covariance_points", &Options::covariance_points,
-           "Points whose exact joint covariance is stored, as SINEX needs it"),
-      choice("angle_unit", &Options::angle_unit, "Unit of plain angles in tables, and of reported ones: deg or gon"),
-      text("output_crs", &Options::output_crs, "Also report coordinates in this CRS, such as EPSG:25833"),
-  };
+  static const std::vector<OptionEntry> table = make_table();
   return table;
 }
 

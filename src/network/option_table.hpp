@@ -25,6 +25,7 @@ struct OptionEntry {
   std::function<std::string(const Options&)> get;
   /// Throws an InputError that says what the option accepts.
   std::function<void(Options&, std::string_view)> set;
+  std::string_view topic{};  ///< its heading in `--help`
 };
 
 std::span<const OptionEntry> option_table();

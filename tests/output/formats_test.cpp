@@ -193,6 +193,7 @@ TEST(Help, GivesDefaultsAndListsTheSubcommands) {
   const Scratch scratch;
   const std::string help = run_command(scratch, {"check", "--help"}).out;
   EXPECT_THAT(help, HasSubstr("global test (default 0.95)"));
+  EXPECT_THAT(help, HasSubstr("\nVariance components:\n  --vce"));
   const CommandResult mistyped = run_command(scratch, {"ajust"});
   EXPECT_EQ(mistyped.exit_code, 2);
   EXPECT_THAT(mistyped.err, HasSubstr("simulate"));
