@@ -181,7 +181,7 @@ Mat3 position_cofactors(const NetworkProblem& problem, Index row_point, Index co
   const NodeCofactors q =
       problem.solver().node_cofactors(unknowns.point_node(row_point), unknowns.point_node(column_point));
   const Mat3 matrix{{{q[0], q[1], q[2]}, {q[3], q[4], q[5]}, {q[6], q[7], q[8]}}};
-  if ((unknowns.free_axes(row_point) & unknowns.free_axes(column_point)) == all_axes) return matrix;
+  if (unknowns.follows_axes(row_point) && unknowns.follows_axes(column_point)) return matrix;
   const Buffer<Vec3>& positions = problem.coordinates().positions;
   return transposed(unknowns.directions(row_point, positions[row_point])) * matrix *
          unknowns.directions(column_point, positions[column_point]);

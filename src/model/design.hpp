@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <span>
+#include <type_traits>
 
 #include "linalg/block_pattern.hpp"
 #include "model/parallel.hpp"
@@ -17,6 +18,12 @@ struct Slab {
   std::uint8_t rows;
   std::uint8_t columns;
 };
+
+using OneRow = std::integral_constant<int, 1>;
+
+/// The rows of a slab in a block of so many rows; see Design::with_rows.
+constexpr int rows_of(const Slab& /*slab*/, OneRow /*block_rows*/) { return 1; }
+constexpr int rows_of(const Slab& slab, int /*block_rows*/) { return slab.rows; }
 
 /// A linear model l + v = A·x in independent blocks of rows, with the pattern of its normal matrix.
 /// Under MPI it holds one rank's run of blocks, and all the unknowns.
@@ -55,6 +62,12 @@ struct Design {
   }
   [[nodiscard]] std::span<const Incidence> incidences_of(Index node) const {
     return {incidence.data() + incidence_start[node], incidence.data() + incidence_start[node + 1]};
+  }
+
+  /// Calls action(rows) for a block. A single row comes as the constant OneRow, which compiles to far simpler loops.
+  template <class Action>
+  void with_rows(Index block, const Action& action) const {
+    rows(block) == 1 ? action(OneRow{}) : action(rows(block));
   }
 
   /// y += A_b·x for one block. x has `count` columns for all unknowns, y for the block's rows.

@@ -38,8 +38,9 @@ struct Station {
 /// The geometry between an observation's station and one of its targets.
 class Sight {
  public:
-  Sight(const Network& network, const Observation& observation, std::span<const Vec3> positions, Index target)
-      : network_(network), observation_(observation), positions_(positions), target_(target) {}
+  Sight(const Network& network, Frame frame, const Observation& observation, std::span<const Vec3> positions,
+        Index target)
+      : network_(network), frame_(frame), observation_(observation), positions_(positions), target_(target) {}
 
   [[nodiscard]] const Point& from() const { return network_.points[observation_.from]; }
   [[nodiscard]] const Point& to() const { return network_.points[target_]; }
@@ -106,7 +107,7 @@ class Sight {
   }
 
  private:
-  [[nodiscard]] bool flat() const { return network_.frame == Frame::local; }
+  [[nodiscard]] bool flat() const { return frame_ == Frame::local; }
   [[nodiscard]] Jet3 differences() const { return {difference(0), difference(1), difference(2)}; }
 
   static Jet3 in_axes_of(const Station& station, const Jet3& line) {
@@ -133,6 +134,7 @@ class Sight {
   }
 
   const Network& network_;
+  Frame frame_;
   const Observation& observation_;
   std::span<const Vec3> positions_;
   Index target_;
@@ -194,15 +196,37 @@ Jet scalar_equation(ObservationType type, const Sight& sight) {
   return {missing};
 }
 
-void add_sight(Equation& equation, double sign, const Jet& jet, int target) {
-  equation.value[0] += sign * jet.value;
-  for (int k = 0; k < 3; ++k) {
-    equation.gradient[0][0][k] += sign * jet.slope[k];
-    equation.gradient[target][0][k] += sign * jet.slope[3 + k];
-  }
+EquationOf<1> equation_of(const Jet& jet) {
+  const auto& s = jet.slope;
+  return {{jet.value}, {{{Vec3{s[0], s[1], s[2]}}, {Vec3{s[3], s[4], s[5]}}, {}}}};
+}
+
+/// With the frame and the type as constants, the compiler reduces the jets to a few operations.
+template <ObservationType type>
+[[gnu::flatten]] EquationOf<1> flat_equation(const Network& network, const Observation& observation,
+                                             std::span<const Vec3> positions) {
+  return equation_of(scalar_equation(type, Sight(network, Frame::local, observation, positions, observation.to)));
 }
 
 }  // namespace
+
+EquationOf<1> evaluate_scalar(const Network& network, const Observation& observation, std::span<const Vec3> positions) {
+  using enum ObservationType;
+  if (network.frame == Frame::local) {
+    if (observation.type == direction) return flat_equation<direction>(network, observation, positions);
+    if (observation.type == distance) return flat_equation<distance>(network, observation, positions);
+    if (observation.type == dh) return flat_equation<dh>(network, observation, positions);
+  }
+  const auto towards = [&](Index target) {
+    return equation_of(
+        scalar_equation(observation.type, Sight(network, network.frame, observation, positions, target)));
+  };
+  if (observation.third == no_index) return towards(observation.to);
+  const EquationOf<1> back = towards(observation.to);
+  const EquationOf<1> fore = towards(observation.third);
+  return {{fore.value[0] - back.value[0]},
+          {{{fore.gradient[0][0] - back.gradient[0][0]}, {-1 * back.gradient[1][0]}, fore.gradient[1]}}};
+}
 
 Equation evaluate(const Network& network, const Observation& observation, std::span<const Vec3> positions) {
   if (observation.type == ObservationType::position) return {positions[observation.from], {identity3}};
@@ -210,13 +234,8 @@ Equation evaluate(const Network& network, const Observation& observation, std::s
     return {positions[observation.to] - positions[observation.from],
             {Mat3{{{-1, 0, 0}, {0, -1, 0}, {0, 0, -1}}}, identity3}};
   }
-  const auto towards = [&](Index target) {
-    return scalar_equation(observation.type, Sight(network, observation, positions, target));
-  };
-  Equation equation;
-  add_sight(equation, observation.third == no_index ? 1 : -1, towards(observation.to), 1);
-  if (observation.third != no_index) add_sight(equation, 1, towards(observation.third), 2);
-  return equation;
+  const auto [value, gradient] = evaluate_scalar(network, observation, positions);
+  return {{value[0]}, {Mat3{gradient[0][0]}, Mat3{gradient[1][0]}, Mat3{gradient[2][0]}}};
 }
 
 bool is_linear(Frame frame, ObservationType type) {

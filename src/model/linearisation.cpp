@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <bit>
 
+#include "model/lists.hpp"
+#include "model/start/angles.hpp"
 #include "trigpoint/error.hpp"
 
 namespace trigpoint {
@@ -15,14 +17,6 @@ constexpr std::uint32_t plus_identity = 0;
 constexpr std::uint32_t minus_identity = 9;
 constexpr std::uint32_t shared_coefficients = 18;
 
-/// An observation has one row or three. A call to memmove would cost more than its equation.
-void copy_rows(const Vec3& values, int rows, double* target) {
-  target[0] = values[0];
-  if (rows == 1) return;
-  target[1] = values[1];
-  target[2] = values[2];
-}
-
 /// The first block of a rank's share, which has about as many rows as the others.
 Index first_block_of(const Network& network, int rank, int ranks) {
   const Offset row = Offset{network.rows()} * rank / ranks;
@@ -31,33 +25,50 @@ Index first_block_of(const Network& network, int rank, int ranks) {
   return static_cast<Index>(std::partition_point(starts.begin(), starts.end() - 1, starts_earlier) - starts.begin());
 }
 
-}  // namespace
+template <int rows>
+EquationOf<rows> evaluate_rows(const Network& network, const Observation& observation,
+                               std::span<const Vec3> positions) {
+  if constexpr (rows == 1) {
+    return evaluate_scalar(network, observation, positions);
+  } else {
+    return evaluate(network, observation, positions);
+  }
+}
 
-FullEquation full_equation(const Network& network, const Unknowns& unknowns, const Observation& observation,
-                           const Coordinates& coordinates) {
-  FullEquation equation{evaluate(network, observation, coordinates.positions), unknowns.auxiliaries_of(observation)};
+template <int rows>
+[[gnu::always_inline]] inline void apply_auxiliaries(const Network& network, const Observation& observation,
+                                                     const Coordinates& coordinates, FullEquationOf<rows>& equation) {
   const auto [orientation, scale, constant, refraction] = equation.auxiliaries;
-  if (orientation != no_index) equation.by_auxiliary[0] = {-1, 0, 0};
+  if (orientation != no_index) equation.by_auxiliary[0][0] = -1;
   if (scale != no_index) {
     equation.by_auxiliary[1] = equation.value;
-    for (Mat3& gradient : equation.gradient) {
+    for (auto& gradient : equation.gradient) {
       for (Vec3& row : gradient) row = (1 + coordinates.auxiliaries[scale]) * row;
     }
   }
-  if (constant != no_index) equation.by_auxiliary[2] = {1, 0, 0};
+  if (constant != no_index) equation.by_auxiliary[2][0] = 1;
   if (refraction != no_index) {
     const bool raised = observation.type == ObservationType::elevation || network.values[observation.row] > pi;
     const double per_metre = (raised ? 0.5 : -0.5) / mean_earth_radius;
     const Vec3 line = coordinates.positions[observation.to] - coordinates.positions[observation.from];
-    equation.by_auxiliary[3] = {per_metre * norm(line), 0, 0};
+    equation.by_auxiliary[3][0] = per_metre * norm(line);
     const Vec3 gradient = coordinates.auxiliaries[refraction] * per_metre / norm(line) * line;
     equation.gradient[0][0] = equation.gradient[0][0] - gradient;
     equation.gradient[1][0] = equation.gradient[1][0] + gradient;
   }
   for (int k = 0; k < 4; ++k) {
-    if (equation.auxiliaries[k] == no_index) continue;
-    equation.value = equation.value + coordinates.auxiliaries[equation.auxiliaries[k]] * equation.by_auxiliary[k];
+    for (int row = 0; row < rows && equation.auxiliaries[k] != no_index; ++row) {
+      equation.value[row] += coordinates.auxiliaries[equation.auxiliaries[k]] * equation.by_auxiliary[k][row];
+    }
   }
+}
+
+}  // namespace
+
+FullEquation full_equation(const Network& network, const Unknowns& unknowns, const Observation& observation,
+                           const Coordinates& coordinates) {
+  FullEquation equation{evaluate(network, observation, coordinates.positions), unknowns.auxiliaries_of(observation)};
+  apply_auxiliaries(network, observation, coordinates, equation);
   return equation;
 }
 
@@ -127,66 +138,58 @@ void Linearisation::activate(const Selection& selection) {
   }
 }
 
-Vec3 Linearisation::misclosure_of(const Observation& observation, const Vec3& computed) const {
-  Vec3 misclosure{};
-  for (int k = 0; k < observation.rows(); ++k) {
-    misclosure[k] = network_.values[observation.row + k] - computed[k];
-    if (!reductions_.empty()) misclosure[k] += reductions_[observation.row + k];
-  }
-  if (info(observation.type).angular) misclosure[0] = wrapped(misclosure[0]);
-  return misclosure;
+double Linearisation::misclosure_of(const Observation& observation, int row, double computed) const {
+  double misclosure = network_.values[observation.row + row] - computed;
+  if (!reductions_.empty()) misclosure += reductions_[observation.row + row];
+  return info(observation.type).angular ? wrapped(misclosure) : misclosure;
 }
 
 std::vector<double> Linearisation::starting_auxiliaries(std::span<const Vec3> positions) const {
-  std::vector<std::pair<Index, double>> orientations;
-  for (Index index = 0; index < count_of(network_.observations); ++index) {
-    const Observation& observation = network_.observations[index];
-    if (observation.type != ObservationType::direction || !laid_out(index)) continue;
-    orientations.emplace_back(observation.set,
-                              -misclosure_of(observation, evaluate(network_, observation, positions).value)[0]);
-  }
-  std::sort(orientations.begin(), orientations.end());
-  std::vector<double> auxiliaries(unknowns_.auxiliary_count(), 0);
-  for (auto begin = orientations.begin(), end = begin; begin != orientations.end(); begin = end) {
-    // Cutting the circle opposite the mean direction keeps a cluster around ±π together.
-    double sines = 0;
-    double cosines = 0;
-    for (; end != orientations.end() && end->first == begin->first; ++end) {
-      sines += std::sin(end->second);
-      cosines += std::cos(end->second);
+  const Lists<Index> of_set(unknowns_.auxiliary_count(), [&](auto add) {
+    for (Index index = 0; index < count_of(network_.observations); ++index) {
+      const Observation& observation = network_.observations[index];
+      if (observation.type == ObservationType::direction && laid_out(index)) add(observation.set, index);
     }
-    const double mean = std::atan2(sines, cosines);
-    for (auto entry = begin; entry != end; ++entry) entry->second = wrapped(entry->second - mean);
-    const auto middle = begin + (end - begin) / 2;
-    std::nth_element(begin, middle, end);
-    auxiliaries[begin->first] = mean + middle->second;
-  }
+  });
+  std::vector<double> auxiliaries(unknowns_.auxiliary_count(), 0);
+  in_parallel({count_of(auxiliaries), count_of(auxiliaries)}, [&](Index begin, Index end) {
+    std::vector<double> orientations;
+    for (Index set = begin; set < end; ++set) {
+      orientations.clear();
+      for (const Index index : of_set[set]) {
+        const Observation& direction = network_.observations[index];
+        orientations.push_back(-misclosure_of(direction, 0, evaluate_scalar(network_, direction, positions).value[0]));
+      }
+      if (!orientations.empty()) auxiliaries[set] = start::consensus_angle(orientations);
+    }
+  });
   return auxiliaries;
 }
 
+template <int rows>
 bool Linearisation::fill(const Observation& observation, const Coordinates& coordinates, Index& slab) {
-  const FullEquation equation = full_equation(network_, unknowns_, observation, coordinates);
-  const Vec3 misclosure = misclosure_of(observation, equation.value);
-  copy_rows(misclosure, observation.rows(), &design_.misclosure[observation.row - design_.first_row]);
-  double checksum = misclosure[0] + misclosure[1] + misclosure[2];
+  FullEquationOf<rows> equation{evaluate_rows<rows>(network_, observation, coordinates.positions),
+                                unknowns_.auxiliaries_of(observation)};
+  apply_auxiliaries(network_, observation, coordinates, equation);
+  double checksum = 0;
+  double* misclosure = &design_.misclosure[observation.row - design_.first_row];
+  for (int row = 0; row < rows; ++row)
+    checksum += misclosure[row] = misclosure_of(observation, row, equation.value[row]);
   const std::array<Index, 3> points = observation.points();
   for (int k = 0; k < 3; ++k) {
     if (points[k] == no_index || unknowns_.point_node(points[k]) == no_index) continue;
     const Slab& target = design_.slabs[slab++];
     if (target.value < shared_coefficients) continue;
-    const Mat3 directions = unknowns_.directions(points[k], coordinates.positions[points[k]]);
     double* coefficient = &design_.coefficients[target.value];
-    for (int row = 0; row < target.rows; ++row) {
-      for (int column = 0; column < target.columns; ++column) {
-        *coefficient = dot(equation.gradient[k][row], directions[column]);
-        checksum += *coefficient++;
-      }
+    for (Vec3& gradient : equation.gradient[k]) {
+      if (!unknowns_.follows_axes(points[k]))
+        gradient = unknowns_.directions(points[k], coordinates.positions[points[k]]) * gradient;
+      for (int column = 0; column < target.columns; ++column) checksum += * coefficient++ = gradient[column];
     }
   }
   for (int k = 0; k < 4; ++k) {
     if (equation.auxiliaries[k] == no_index) continue;
-    const Slab& target = design_.slabs[slab++];
-    copy_rows(equation.by_auxiliary[k], target.rows, &design_.coefficients[target.value]);
+    std::copy_n(equation.by_auxiliary[k].begin(), rows, &design_.coefficients[design_.slabs[slab++].value]);
   }
   return std::isfinite(checksum);
 }
@@ -199,7 +202,8 @@ Index Linearisation::update(const Coordinates& coordinates) {
       const Observation& observation = network_.observations[index];
       if (!laid_out(index)) {
         std::fill_n(&design_.misclosure[observation.row - design_.first_row], observation.rows(), 0);
-      } else if (!fill(observation, coordinates, slab)) {
+      } else if (!(observation.rows() == 1 ? fill<1>(observation, coordinates, slab)
+                                           : fill<3>(observation, coordinates, slab))) {
         failed_plus_one[0] = index + 1;
       }
     }

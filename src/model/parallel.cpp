@@ -1,5 +1,7 @@
 #include "model/parallel.hpp"
 
+#include <omp.h>
+
 #include <algorithm>
 #include <exception>
 
@@ -15,8 +17,12 @@ Index range_count(Loop loop) {
 void for_ranges(Loop loop, const std::function<void(Index, Index, Index)>& body) {
   const Index ranges = range_count(loop);
   const auto start = [&](Offset range) { return static_cast<Index>(range * loop.count / ranges); };
+  if (ranges == 1 || omp_get_max_threads() == 1) {  // even a region of one thread makes system calls
+    for (Index range = 0; range < ranges; ++range) body(range, start(range), start(range + 1));
+    return;
+  }
   std::vector<std::exception_ptr> errors(ranges);
-#pragma omp parallel for schedule(dynamic) if (ranges > 1)
+#pragma omp parallel for schedule(dynamic)
   for (Index range = 0; range < ranges; ++range) {
     try {
       body(range, start(range), start(range + 1));

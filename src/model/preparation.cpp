@@ -85,7 +85,9 @@ void list_unobserved(const Network& network, std::span<const std::uint8_t> neede
 }  // namespace
 
 Vec3 starting_misclosure(const Network& network, const Preparation& preparation, const Observation& observation) {
-  const Vec3 computed = evaluate(network, observation, preparation.positions).value;
+  const Vec3 computed = observation.rows() == 1
+                            ? Vec3{evaluate_scalar(network, observation, preparation.positions).value[0]}
+                            : evaluate(network, observation, preparation.positions).value;
   Vec3 misclosure{};
   for (int k = 0; k < observation.rows(); ++k) {
     const Index row = observation.row + k;

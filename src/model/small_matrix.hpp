@@ -47,6 +47,19 @@ struct MatrixView {
     }
     return;
   }
+  if (n == 1 && m <= 3 && k <= 3) {  // the same, applied to a node
+#pragma GCC unroll 3
+    for (int i = 0; i < 3; ++i) {
+      if (i >= m) break;
+      double sum = 0;
+#pragma GCC unroll 3
+      for (int l = 0; l < 3; ++l) {
+        if (l < k) sum += a(i, l) * b(l, 0);
+      }
+      c[i * c_step] += sum;
+    }
+    return;
+  }
   for (int i = 0; i < m; ++i) {
     for (int l = 0; l < k; ++l) {
       const double factor = a(i, l);

@@ -89,8 +89,6 @@ Mat3 Unknowns::role_axes(Index point, const Vec3& position) const {
 
 Mat3 Unknowns::directions(Index point, const Vec3& position) const {
   if (free_axes_[point] == all_axes) return identity3;
-  if (free_axes_[point] == horizontal_axes && network_.frame == Frame::local)
-    return {identity3[0], identity3[1], Vec3{}};
   const Mat3 axes = role_axes(point, position);
   Mat3 result{};
   for (int axis = 0, count = 0; axis < 3; ++axis) {

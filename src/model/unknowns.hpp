@@ -43,6 +43,11 @@ class Unknowns {
   [[nodiscard]] unsigned used_axes(Index point) const { return used_axes_[point]; }
   [[nodiscard]] unsigned free_axes(Index point) const { return free_axes_[point]; }
   [[nodiscard]] bool moves_along_local_axes(Index point) const;
+  /// Whether the point's k-th unknown is its shift along the k-th axis of its position, so that `directions` is not
+  /// needed.
+  [[nodiscard]] bool follows_axes(Index point) const {
+    return free_axes_[point] == all_axes || (free_axes_[point] == horizontal_axes && network_.frame == Frame::local);
+  }
   /// Rows: the direction in which each of the point's unknowns moves its position; zero beyond their number.
   [[nodiscard]] Mat3 directions(Index point, const Vec3& position) const;
   /// Rows: the axes that the point's roles refer to.

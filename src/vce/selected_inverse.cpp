@@ -31,14 +31,14 @@ void SelectedInverse::estimate(NormalEquations& equations, Probes probes) {
         multiply_add(rows, rows, count, g, g.transposed(), &projectors_[design.square_start[block]], rows);
       }
     });
-    const auto rows_of = [&](Index node) {
+    const auto samples_of = [&](Index node) {
       return MatrixView{&solutions[Offset{pattern.first_unknown[node]} * count], count};
     };
     in_parallel(problem_.design.over_nodes(), [&](Index begin, Index end) {
       for (Index node = begin; node < end; ++node) {
         for (Offset entry = pattern.column_start[node]; entry < pattern.column_start[node + 1]; ++entry) {
-          multiply_add(pattern.size(pattern.row[entry]), pattern.size(node), count, rows_of(pattern.row[entry]),
-                       rows_of(node).transposed(), &values_[pattern.value_start[entry]], pattern.size(node));
+          multiply_add(pattern.size(pattern.row[entry]), pattern.size(node), count, samples_of(pattern.row[entry]),
+                       samples_of(node).transposed(), &values_[pattern.value_start[entry]], pattern.size(node));
         }
       }
     });
@@ -47,7 +47,7 @@ void SelectedInverse::estimate(NormalEquations& equations, Probes probes) {
   for (double& value : projectors_) value /= probes.count;
 }
 
-MatrixView SelectedInverse::view(Index row_node, Index column_node) const {
+[[gnu::always_inline]] inline MatrixView SelectedInverse::view(Index row_node, Index column_node) const {
   const BlockPattern& pattern = problem_.design.pattern;
   const Index earlier = std::min(row_node, column_node);
   const Offset start = row_node == column_node ? pattern.value_start[pattern.column_start[earlier]]
@@ -77,9 +77,14 @@ NodeCofactors SelectedInverse::node_cofactors(Index row_node, Index column_node,
 
 void SelectedInverse::block_cofactors(Index block, const double* weight, const Buffer<double>* transform,
                                       BlockCofactors& cofactors) const {
+  problem_.design.with_rows(block, [&](auto rows) { cofactors_of_rows(block, rows, weight, transform, cofactors); });
+}
+
+template <class Rows>
+void SelectedInverse::cofactors_of_rows(Index block, Rows rows, const double* weight, const Buffer<double>* transform,
+                                        BlockCofactors& cofactors) const {
   const Design& design = problem_.design;
   const Datum& datum = problem_.datum;
-  const int rows = design.rows(block);
   const Offset size = Offset{rows} * rows;
   const Index first_row = design.row_start[block];
   const std::span<const Slab> slabs = design.slabs_of(block);
@@ -100,10 +105,11 @@ void SelectedInverse::block_cofactors(Index block, const double* weight, const B
     const Offset own_row = slab.row - first_row;
     double* product = zeroed(cofactors.scratch, Offset{slab.columns} * rows);  // QAᵀ in the slab's node
     for (const Slab& other : slabs) {
-      multiply_add(slab.columns, other.rows, other.columns, view(slab.node, other.node),
+      multiply_add(slab.columns, rows_of(other, rows), other.columns, view(slab.node, other.node),
                    design.matrix(other).transposed(), product + (other.row - first_row), rows);
     }
-    multiply_add(slab.rows, rows, slab.columns, design.matrix(slab), {product, rows}, adjusted + own_row * rows, rows);
+    multiply_add(rows_of(slab, rows), rows, slab.columns, design.matrix(slab), {product, rows},
+                 adjusted + own_row * rows, rows);
     if (influence == nullptr) continue;
     if (moved_size > 0) {
       const Offset first = Offset{design.pattern.first_unknown[slab.node]} * datum.width;
@@ -112,7 +118,7 @@ void SelectedInverse::block_cofactors(Index block, const double* weight, const B
       multiply_add(slab.columns, rows, datum.width, {&(*transform)[first], datum.width},
                    {&moved[moved_size], 1, datum.width}, product, rows);
     }
-    multiply_add(slab.columns, slab.rows, rows, {product, rows}, {weight + own_row, rows}, influence, 3);
+    multiply_add(slab.columns, rows_of(slab, rows), rows, {product, rows}, {weight + own_row, rows}, influence, 3);
     influence += 9;
   }
   if (!projectors_.empty()) {

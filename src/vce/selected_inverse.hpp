@@ -22,6 +22,9 @@ class SelectedInverse {
   [[nodiscard]] NodeCofactors node_cofactors(Index row_node, Index column_node, const Buffer<double>& transform) const;
 
  private:
+  template <class Rows>
+  void cofactors_of_rows(Index block, Rows rows, const double* weight, const Buffer<double>* transform,
+                         BlockCofactors& cofactors) const;
   [[nodiscard]] MatrixView view(Index row_node, Index column_node) const;
 
   Problem problem_;
