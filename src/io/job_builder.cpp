@@ -82,6 +82,12 @@ Index JobBuilder::group_named(std::string_view name) {
   return index;
 }
 
+Index JobBuilder::default_group(ObservationType type) {
+  std::optional<Index>& group = default_groups_[static_cast<std::size_t>(type)];
+  if (!group) group = group_named(info(type).name);
+  return *group;
+}
+
 void JobBuilder::note_frame(std::string_view frame, std::string_view epoch) {
   if (!frame.empty()) frames_.try_emplace(folded(frame), frame);
   if (!epoch.empty() && !epochs_.contains(epoch)) epochs_.emplace(epoch);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 #include <string_view>
@@ -45,7 +46,7 @@ class JobBuilder {
 
   Index group_named(std::string_view name);
   /// The group named after the type.
-  Index default_group(ObservationType type) { return group_named(info(type).name); }
+  Index default_group(ObservationType type);
   Index new_set() { return sets_++; }
   /// Either may be empty. Input that names more than one frame or epoch gets one warning.
   void note_frame(std::string_view frame, std::string_view epoch);
@@ -72,6 +73,7 @@ class JobBuilder {
   Job job_;
   IdTable ids_;
   IdTable group_names_;
+  std::array<std::optional<Index>, observation_types.size()> default_groups_;
   std::vector<bool> declared_;
   Index sets_ = 0;
   std::set<Index> guessed_files_;

@@ -12,6 +12,14 @@ Vec3 compass_direction(char letter) {
 
 }  // namespace
 
+void Network::reserve_more(std::size_t more_observations, std::size_t more_values, std::size_t more_covariances) {
+  observations.reserve(observations.size() + more_observations);
+  block_start.reserve(block_start.size() + more_observations);
+  covariance_start.reserve(covariance_start.size() + more_observations);
+  values.reserve(values.size() + more_values);
+  covariances.reserve(covariances.size() + more_covariances);
+}
+
 void Network::add(Observation observation, std::span<const double> value) {
   observation.row = rows();
   observations.push_back(observation);

@@ -102,6 +102,8 @@ struct Network {
   /// The number of direction sets. Linear in the observations.
   [[nodiscard]] Index count_sets() const;
 
+  /// Makes room for so many more. Memory that is never touched costs nothing, while growing would copy everything.
+  void reserve_more(std::size_t more_observations, std::size_t more_values, std::size_t more_covariances);
   /// Appends an observation to the block being built, and sets its `row`.
   void add(Observation observation, std::span<const double> value);
   /// Ends the block of the observations added since the last one.

@@ -302,22 +302,17 @@ class ObservationBatch : public Batch {
   AngleUnitsSeen angle_units_;
 };
 
-/// Memory that is reserved but never touched costs nothing, while growing would copy everything.
 void reserve(std::span<const Table> tables, Network& network) {
-  std::size_t observations = network.observations.size();
-  std::size_t values = network.values.size();
-  std::size_t covariances = network.covariances.size();
+  std::size_t observations = 0;
+  std::size_t values = 0;
+  std::size_t covariances = 0;
   for (const Table& table : tables) {
     const std::size_t rows = estimated_rows(table) * (table.header.wide ? 3 : 1);
     observations += rows;
     values += rows * (table.header.has(dx) ? 3 : 1);
     covariances += rows * (table.header.has(dx) ? 6 : 1);
   }
-  network.observations.reserve(observations);
-  network.block_start.reserve(observations + 1);
-  network.covariance_start.reserve(observations + 1);
-  network.values.reserve(values);
-  network.covariances.reserve(covariances);
+  network.reserve_more(observations, values, covariances);
 }
 
 }  // namespace

@@ -18,7 +18,10 @@ class Assembly {
       : document_(document), file_(file), builder_(builder), network_(builder.network()), axes_(document.axes) {}
 
   void run() {
+    builder_.reserve_points(document_.points.size());
     add_points();
+    const std::size_t rows = document_.rows.size();
+    network_.reserve_more(rows, rows, rows + document_.numbers.size());
     for (const Cluster& cluster : document_.clusters) add_cluster(cluster);
     const bool left_handed = axes_.sign[0] * axes_.sign[1] * (axes_.axis[0] == 1 ? 1 : -1) > 0;
     if (y_is_correlated_ && left_handed == document_.counterclockwise) {
@@ -89,6 +92,7 @@ class Assembly {
   /// Three components that all take part make one observation; fewer stay single.
   std::vector<Item> items_of(std::span<const Row> rows) {
     std::vector<Item> items;
+    items.reserve(rows.size());
     for (Index k = 0; k < count_of(rows); ++k) {
       const Row& row = rows[k];
       if (std::string reason = obstacle(row); !reason.empty()) {
@@ -151,23 +155,21 @@ class Assembly {
     const std::vector<Item> items = items_of(rows);
     const Lists<Index> blocks = blocks_of(cluster, rows, items);
     Index set = no_index;
-    std::vector<Index> members;
-    std::vector<double> triangle;
     for (Index first = 0; first < count_of(items); ++first) {
       if (blocks[first].empty()) continue;
-      members.clear();
+      members_.clear();
       for (const Index index : blocks[first]) {
         const Item& item = items[index];
         if (item.type == Type::direction && set == no_index) set = builder_.new_set();
         add_observation(item, rows, item.type == Type::direction ? set : no_index);
-        members.insert(members.end(), item.rows.begin(), item.rows.begin() + info(item.type).rows);
+        members_.insert(members_.end(), item.rows.begin(), item.rows.begin() + info(item.type).rows);
       }
-      builder_.check_block_size(count_of(members), {file_, cluster.line});
-      triangle.clear();
-      for (std::size_t i = 0; i < members.size(); ++i) {
-        for (std::size_t j = 0; j <= i; ++j) triangle.push_back(covariance(cluster, members[i], members[j]));
+      builder_.check_block_size(count_of(members_), {file_, cluster.line});
+      triangle_.clear();
+      for (std::size_t i = 0; i < members_.size(); ++i) {
+        for (std::size_t j = 0; j <= i; ++j) triangle_.push_back(covariance(cluster, members_[i], members_[j]));
       }
-      network_.close_block(triangle);
+      network_.close_block(triangle_);
     }
   }
 
@@ -204,6 +206,10 @@ class Assembly {
   AxisOrder axes_;
   std::vector<Index> index_;  ///< per point of the document, its index in the network
   bool y_is_correlated_ = false;
+
+  // Of the present block.
+  std::vector<Index> members_;  ///< its rows in the cluster
+  std::vector<double> triangle_;
 };
 
 }  // namespace

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <unordered_map>
+#include <filesystem>
 
 #include "io/gama/gama_assembly.hpp"
 #include "io/gama/gama_terms.hpp"
@@ -20,17 +20,15 @@ constexpr std::string_view white_space = " \t\r\n";
 
 /// Whether an element may stand inside another.
 bool belongs(std::string_view name, std::string_view parent) {
-  const auto among = [&](std::initializer_list<std::string_view> names) {
-    return std::find(names.begin(), names.end(), name) != names.end();
-  };
-  if (parent == "obs") return among({"direction", "distance", "angle", "azimuth", "s-distance", "z-angle", "cov-mat"});
-  if (parent == "points-observations") return among({"point", "obs", "height-differences", "coordinates", "vectors"});
-  if (parent == "height-differences") return among({"dh", "cov-mat"});
-  if (parent == "coordinates") return among({"point", "cov-mat"});
-  if (parent == "vectors") return among({"vec", "cov-mat"});
-  if (parent == "network") return among({"description", "parameters", "points-observations"});
+  const auto among = [&](const auto&... names) { return ((name == names) || ...); };
+  if (parent == "obs") return among("direction", "distance", "angle", "azimuth", "s-distance", "z-angle", "cov-mat");
+  if (parent == "points-observations") return among("point", "obs", "height-differences", "coordinates", "vectors");
+  if (parent == "height-differences") return among("dh", "cov-mat");
+  if (parent == "coordinates") return among("point", "cov-mat");
+  if (parent == "vectors") return among("vec", "cov-mat");
+  if (parent == "network") return among("description", "parameters", "points-observations");
   if (parent == "gama-local" || parent == "gama-xml") return name == "network";
-  return parent.empty() && among({"gama-local", "gama-xml"});
+  return parent.empty() && among("gama-local", "gama-xml");
 }
 
 bool is_cluster(std::string_view name) {
@@ -51,6 +49,10 @@ class GamaReader : public XmlHandler {
     options_.max_misclosure = 1;
     options_.max_point_sd = 10;
     options_.drop_undetermined = options_.drop_single_directions = true;
+    constexpr std::size_t bytes_per_row = 40;  // in a terse file
+    std::error_code failure;
+    const std::size_t bytes = std::filesystem::file_size(builder.network().files[file], failure);
+    if (!failure) document_.rows.reserve(bytes / bytes_per_row);
   }
 
   void start(std::string_view name, std::span<const XmlAttribute> list, Index line) override {
@@ -120,20 +122,20 @@ class GamaReader : public XmlHandler {
     if (name == "points-observations") return read_defaults(attributes);
     if (name == "parameters") return read_parameters(attributes);
     if (name == "network") return read_network(attributes);
-    if (name == "description") attributes.allow({});
+    if (name == "description") attributes.allow();
   }
 
   void read_network(const Attributes& attributes) {
     if (std::exchange(has_network_, true)) throw Fault("a file holds only one <network>");
-    attributes.allow({"axes-xy", "angles", "epoch"});
+    attributes.allow("axes-xy", "angles", "epoch");
     const std::string_view axes = attributes.one_of("axes-xy", {"ne", "es", "sw", "wn", "en", "se", "ws", "nw"});
     if (!axes.empty()) document_.axes = axes;
     document_.counterclockwise = attributes.one_of("angles", {"left-handed", "right-handed"}) == "right-handed";
   }
 
   void read_parameters(const Attributes& attributes) {
-    attributes.allow({"sigma-apr", "sigma-act", "conf-pr", "tol-abs", "angular", "angles", "algorithm", "cov-band",
-                      "latitude", "ellipsoid", "language", "encoding", "update-constrained-coordinates"});
+    attributes.allow("sigma-apr", "sigma-act", "conf-pr", "tol-abs", "angular", "angles", "algorithm", "cov-band",
+                     "latitude", "ellipsoid", "language", "encoding", "update-constrained-coordinates");
     unit_sigma_ = attributes.positive("sigma-apr", unit_sigma_);
     if (const std::string_view sigma = attributes.one_of("sigma-act", {"apriori", "aposteriori"}); !sigma.empty()) {
       options_.sigma = sigma == "apriori" ? SigmaUsed::apriori : SigmaUsed::aposteriori;
@@ -151,7 +153,7 @@ class GamaReader : public XmlHandler {
 
   void read_defaults(const Attributes& attributes) {
     defaults_ = {};
-    attributes.allow({"direction-stdev", "angle-stdev", "azimuth-stdev", "zenith-angle-stdev", "distance-stdev"});
+    attributes.allow("direction-stdev", "angle-stdev", "azimuth-stdev", "zenith-angle-stdev", "distance-stdev");
     for (const auto& [type, name] : {std::pair{Type::direction, "direction-stdev"},
                                      {Type::angle, "angle-stdev"},
                                      {Type::azimuth, "azimuth-stdev"},
@@ -169,9 +171,10 @@ class GamaReader : public XmlHandler {
   }
 
   Index point_named(std::string_view text) {
-    const auto [entry, added] = points_.try_emplace(normal_id(text), count_of(document_.points));
-    if (added) document_.points.push_back({.id = entry->first});
-    return entry->second;
+    if (const Index known = points_.find(text); known != no_index) return known;
+    const auto [index, added] = points_.insert(normal_id(text));
+    if (added) document_.points.push_back({.id = std::string(points_[index])});
+    return index;
   }
 
   static void read_status(const Attributes& attributes, std::string_view name, DeclaredPoint& point) {
@@ -185,7 +188,7 @@ class GamaReader : public XmlHandler {
   }
 
   void read_point(const Attributes& attributes, bool observed) {
-    attributes.allow({"id", "x", "y", "z", "fix", "adj"});
+    attributes.allow("id", "x", "y", "z", "fix", "adj");
     const Index index = point_named(attributes.required("id"));
     DeclaredPoint& point = document_.points[index];
     if (point.line == 0) point.line = line_;
@@ -208,7 +211,7 @@ class GamaReader : public XmlHandler {
   }
 
   void read_vector(const Attributes& attributes) {
-    attributes.allow({"from", "to", "dx", "dy", "dz", "from_dh", "to_dh", "extern"});
+    attributes.allow("from", "to", "dx", "dy", "dz", "from_dh", "to_dh", "extern");
     const std::array points{point_named(attributes.required("from")), point_named(attributes.required("to")), no_index};
     if (attributes.number("from_dh", 0) != attributes.number("to_dh", 0)) {
       builder_.warn(builder_.network().files[file_] + ": as in Gama, from_dh and to_dh of a <vec> have no effect");
@@ -221,9 +224,12 @@ class GamaReader : public XmlHandler {
   }
 
   std::array<Index, 3> read_ends(Type type, const Attributes& attributes) {
-    const bool inherited = attributes.text("from").empty() && !station_.empty();
+    const std::string_view own = attributes.text("from");
+    const bool inherited = own.empty() && !station_.empty();
     if (type == Type::direction && !inherited) throw Fault("<direction> needs 'from' on its <obs>");
-    const Index from = point_named(inherited ? station_ : attributes.required("from"));
+    const bool at_station = inherited || (own == station_ && !own.empty());
+    if (at_station && station_point_ == no_index) station_point_ = point_named(station_);
+    const Index from = at_station ? station_point_ : point_named(attributes.required("from"));
     if (type != Type::angle) return {from, point_named(attributes.required("to")), no_index};
     const auto either = [&](std::string_view name, std::string_view old_name) {
       return point_named(attributes.required(attributes.text(old_name).empty() ? name : old_name));
@@ -233,13 +239,13 @@ class GamaReader : public XmlHandler {
 
   void read_scalar(Type type, const Attributes& attributes) {
     if (type == Type::angle) {
-      attributes.allow({"from", "bs", "fs", "val", "stdev", "to", "rs", "from_dh", "bs_dh", "fs_dh", "extern"});
+      attributes.allow("from", "bs", "fs", "val", "stdev", "to", "rs", "from_dh", "bs_dh", "fs_dh", "extern");
     } else if (type == Type::dh) {
-      attributes.allow({"from", "to", "val", "stdev", "dist", "extern"});
+      attributes.allow("from", "to", "val", "stdev", "dist", "extern");
     } else if (type == Type::direction) {
-      attributes.allow({"to", "val", "stdev", "from_dh", "to_dh", "extern"});
+      attributes.allow("to", "val", "stdev", "from_dh", "to_dh", "extern");
     } else {
-      attributes.allow({"from", "to", "val", "stdev", "from_dh", "to_dh", "extern"});
+      attributes.allow("from", "to", "val", "stdev", "from_dh", "to_dh", "extern");
     }
     Row row{.type = type, .points = read_ends(type, attributes), .line = line_, .unit = millimetre};
     static_cast<void>(attributes.required("val"));
@@ -257,7 +263,7 @@ class GamaReader : public XmlHandler {
     } else {
       row.value = attributes.positive("val");
       const auto [a, b, c] = defaults_.distance;
-      row.sd = a + b * std::pow(row.value / 1000, c);
+      row.sd = a + b * (c == 1 ? row.value / 1000 : std::pow(row.value / 1000, c));
     }
     row.sd = attributes.number("stdev", row.sd);
     if (info(type).axes == all_axes) {
@@ -271,14 +277,15 @@ class GamaReader : public XmlHandler {
     document_.clusters.push_back({.first_row = count_of(document_.rows), .line = line_});
     damaged_ = false;
     station_ = attributes.text("from");
+    station_point_ = no_index;
     station_height_ = attributes.number("from_dh", 0);
-    name == "obs" ? attributes.allow({"from", "from_dh", "orientation"}) : attributes.allow({"extern"});
+    name == "obs" ? attributes.allow("from", "from_dh", "orientation") : attributes.allow("extern");
   }
 
   void start_matrix(const Attributes& attributes) {
     cluster().line = line_;
     cluster().first_number = static_cast<Offset>(document_.numbers.size());
-    attributes.allow({"dim", "band"});
+    attributes.allow("dim", "band");
     if (damaged_) return;  // its rows can no longer be counted
     const Index rows = count_of(document_.rows) - cluster().first_row;
     if (parse_number(attributes.required("dim")) != rows) {
@@ -330,7 +337,7 @@ class GamaReader : public XmlHandler {
   JobBuilder& builder_;
   Options& options_;
   Document document_;
-  std::unordered_map<std::string, Index> points_;
+  IdTable points_;
   std::vector<std::string> open_;
   Index line_ = 0;
   std::string description_;
@@ -340,6 +347,7 @@ class GamaReader : public XmlHandler {
   double latitude_ = pi / 4;
   Defaults defaults_;
   std::string station_;
+  Index station_point_ = no_index;  ///< once an observation has needed it
   double station_height_ = 0;
   bool damaged_ = false;  ///< an element of the open cluster was faulty
   std::string word_;

@@ -28,19 +28,12 @@ double sexagesimal(std::string_view text) {
 
 }  // namespace
 
-void Attributes::allow(std::initializer_list<std::string_view> names) const {
-  for (const XmlAttribute& attribute : attributes_) {
-    if (std::find(names.begin(), names.end(), attribute.name) != names.end()) continue;
-    throw Fault(fmt::format("<{}> has no attribute {}", element_, quoted(attribute.name)));
-  }
+void Attributes::refuse_unknown(std::string_view name) const {
+  throw Fault(fmt::format("<{}> has no attribute {}", element_, quoted(name)));
 }
 
-std::string_view Attributes::text(std::string_view name) const { return trimmed(value_of(attributes_, name)); }
-
-std::string_view Attributes::required(std::string_view name) const {
-  const std::string_view value = text(name);
-  if (value.empty()) throw Fault(fmt::format("<{}> needs the attribute '{}'", element_, name));
-  return value;
+void Attributes::refuse_absent(std::string_view name) const {
+  throw Fault(fmt::format("<{}> needs the attribute '{}'", element_, name));
 }
 
 std::string_view Attributes::one_of(std::string_view name, std::initializer_list<std::string_view> values) const {
@@ -51,9 +44,7 @@ std::string_view Attributes::one_of(std::string_view name, std::initializer_list
   reject(name, "one of " + list);
 }
 
-double Attributes::number(std::string_view name, double fallback) const {
-  const std::string_view value = text(name);
-  if (value.empty()) return fallback;
+double Attributes::parse(std::string_view name, std::string_view value) const {
   if (const std::optional<double> parsed = parse_number(value)) return *parsed;
   reject(name, "a number with a decimal point");
 }

@@ -14,9 +14,10 @@
 namespace trigpoint {
 namespace {
 
-constexpr int chunk_size = 1 << 20;
+constexpr Offset least_chunk = 64 << 10;  ///< stays in the cache
 constexpr Offset max_token = 16 << 20;
 constexpr int max_entities = 100;  ///< which also bounds how deep Expat recurses
+constexpr Offset amplification_from = 1 << 20;
 constexpr float max_amplification = 10;
 
 /// Describes a single-byte code page to Expat.
@@ -73,7 +74,7 @@ class Parser {
     XML_SetUserData(parser, this);
     XML_SetUnknownEncodingHandler(parser, describe_encoding, nullptr);
     XML_SetBillionLaughsAttackProtectionMaximumAmplification(parser, max_amplification);
-    XML_SetBillionLaughsAttackProtectionActivationThreshold(parser, chunk_size);
+    XML_SetBillionLaughsAttackProtectionActivationThreshold(parser, amplification_from);
     XML_SetExternalEntityRefHandler(parser, [](XML_Parser, auto...) -> int { return XML_STATUS_ERROR; });
     XML_SetStartElementHandler(parser, guarded<&Parser::start>);
     XML_SetEndElementHandler(parser, guarded<&Parser::end>);
@@ -84,13 +85,16 @@ class Parser {
 
   [[nodiscard]] Index line() const { return static_cast<Index>(XML_GetCurrentLineNumber(parser_.get())); }
 
+  /// The bytes of an unfinished token, which Expat scans again with each chunk.
+  [[nodiscard]] Offset pending() const { return fed_ - parsed_; }
+
   void feed(std::string_view bytes, bool last) {
     const XML_Status status = XML_Parse(parser_.get(), bytes.data(), count_of(bytes), static_cast<int>(last));
     if (thrown_) std::rethrow_exception(thrown_);
     if (status != XML_STATUS_OK) throw Fault(explain(XML_GetErrorCode(parser_.get())));
     fed_ += count_of(bytes);
     parsed_ = std::max<Offset>(parsed_, XML_GetCurrentByteIndex(parser_.get()));
-    if (fed_ - parsed_ > max_token) throw Fault(fmt::format("a tag or comment is longer than {} MiB", max_token >> 20));
+    if (pending() > max_token) throw Fault(fmt::format("a tag or comment is longer than {} MiB", max_token >> 20));
   }
 
   /// Where the handler failed, or else where Expat is.
@@ -137,24 +141,19 @@ class Parser {
 
 }  // namespace
 
-std::string_view value_of(std::span<const XmlAttribute> attributes, std::string_view name) {
-  for (const XmlAttribute& attribute : attributes) {
-    if (attribute.name == name) return attribute.value;
-  }
-  return {};
-}
-
 void parse_xml(Index file, JobBuilder& builder, XmlHandler& handler) {
   std::ifstream in(builder.network().files[file], std::ios::binary);
-  Buffer<char> buffer(chunk_size);
-  const auto next_chunk = [&] {
-    in.read(buffer.data(), chunk_size);
+  Buffer<char> buffer;
+  const auto next_chunk = [&](Offset size) {
+    buffer.resize(size);
+    in.read(buffer.data(), size);
     return std::string_view(buffer.data(), in.gcount());
   };
-  std::string_view chunk = next_chunk();
+  std::string_view chunk = next_chunk(least_chunk);
   Parser parser(handler, chunk);
   try {
-    for (; !chunk.empty(); chunk = next_chunk()) parser.feed(chunk, false);
+    for (; !chunk.empty(); chunk = next_chunk(std::clamp(parser.pending(), least_chunk, max_token / 16)))
+      parser.feed(chunk, false);
     parser.feed("", true);
   } catch (const Fault& fault) {
     builder.fail({file, parser.fault_line()}, fault.what());

@@ -13,7 +13,13 @@ struct XmlAttribute {
 };
 
 /// Empty if there is no such attribute.
-std::string_view value_of(std::span<const XmlAttribute> attributes, std::string_view name);
+[[gnu::always_inline]] inline std::string_view value_of(std::span<const XmlAttribute> attributes,
+                                                        std::string_view name) {
+  for (const XmlAttribute& attribute : attributes) {
+    if (attribute.name == name) return attribute.value;
+  }
+  return {};
+}
 
 /// Receives a document piece by piece, as UTF-8. The views last for the call only. A Fault thrown here ends the
 /// reading, and is reported at the present line.
