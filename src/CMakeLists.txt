@@ -12,8 +12,8 @@ target_link_libraries(trigpoint_internal INTERFACE
 # Everything but the command line. The command, the tests and the benchmarks link it; it is not installed.
 add_library(trigpoint STATIC)
 target_link_libraries(trigpoint PRIVATE
-  trigpoint_internal ${CHOLMOD_LIBRARY} ${AMD_LIBRARY} ${METIS_LIBRARY}
-  ${LAPACK_LIBRARIES} ${HDF5_C_LIBRARIES} ${CMAKE_DL_LIBS})
+  ${CHOLMOD_LIBRARY} ${LAPACK_LIBRARIES} ${AMD_LIBRARY} ${METIS_LIBRARY} ${HDF5_C_LIBRARIES}
+  trigpoint_internal ${CMAKE_DL_LIBS})
 
 # Each folder includes only from those before it. A folder with special needs states them in its own build.cmake.
 foreach(folder linalg network model vce quality adjust io report simulate)

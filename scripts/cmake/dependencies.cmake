@@ -18,13 +18,26 @@ find_library(METIS_LIBRARY metis REQUIRED)
 find_path(PROJ_INCLUDE_DIR proj.h REQUIRED)
 find_library(PROJ_LIBRARY proj REQUIRED)
 
-# Debian's shared HDF5 loads some 35 network libraries for its S3 driver, which takes longer than a small adjustment.
-# Programs link the archive instead, and get only what they use.
-list(GET HDF5_C_LIBRARIES 0 hdf5_shared)
-cmake_path(REPLACE_EXTENSION hdf5_shared .a OUTPUT_VARIABLE hdf5_archive)
-find_library(SZIP_LIBRARY sz)
-find_library(ZLIB_LIBRARY z)
-if(EXISTS ${hdf5_archive} AND SZIP_LIBRARY AND ZLIB_LIBRARY)
+# Makes `variable` link the archives of its first library and of those named after it, if all are installed and the
+# target is a program. A program then gets only what it uses, and starts sooner.
+function(prefer_archives variable)
+  list(GET ${variable} 0 shared)
+  cmake_path(REPLACE_EXTENSION shared .a OUTPUT_VARIABLE archives)
+  if(NOT EXISTS ${archives})
+    return()
+  endif()
+  foreach(name ${ARGN})
+    find_library(${name}_ARCHIVE lib${name}.a)
+    if(NOT ${name}_ARCHIVE)
+      return()
+    endif()
+    list(APPEND archives ${${name}_ARCHIVE})
+  endforeach()
   set(in_program "$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>")
-  set(HDF5_C_LIBRARIES "$<IF:${in_program},${hdf5_archive},${hdf5_shared}>" ${SZIP_LIBRARY} ${ZLIB_LIBRARY})
-endif()
+  list(TRANSFORM archives REPLACE ".+" "$<${in_program}:\\0>")
+  set(${variable} ${archives} "$<$<NOT:${in_program}>:${shared}>" PARENT_SCOPE)
+endfunction()
+
+# The shared HDF5 loads some 35 network libraries for its S3 driver, and the shared CHOLMOD a second BLAS and LAPACK.
+prefer_archives(HDF5_C_LIBRARIES sz aec z)
+prefer_archives(CHOLMOD_LIBRARY amd camd colamd ccolamd suitesparseconfig)

@@ -23,12 +23,12 @@ void use_huge_pages_for_heap() {
   mallopt(M_MMAP_THRESHOLD, 16 << 20);
   mallopt(M_TRIM_THRESHOLD, 2 * reserve);
   mallopt(M_TOP_PAD, reserve);
-  char* const before = static_cast<char*>(sbrk(0));
-  void* volatile grown = std::malloc(huge_page);
-  std::free(grown);
+  // This grows the heap. It is kept, untouched, so that later requests start beyond the first huge page's boundary.
+  static char* const filler = static_cast<char*>(std::malloc(huge_page));
   mallopt(M_TOP_PAD, huge_page);
-  char* const first = before + (huge_page - reinterpret_cast<std::uintptr_t>(before) % huge_page);
   char* const end = static_cast<char*>(sbrk(0));
+  if (filler == nullptr || filler > end) return;  // not on the heap
+  char* const first = filler + (huge_page - reinterpret_cast<std::uintptr_t>(filler) % huge_page);
   if (end > first) madvise(first, end - first, MADV_HUGEPAGE);
 #endif
 }

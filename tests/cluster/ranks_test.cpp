@@ -226,7 +226,7 @@ TEST_F(JobTest, OtherSolversDoNotLoadMpi) {
   write_job(simulate({.points = 16}).network);
   const CommandResult result = run(Words{"env", "LD_DEBUG=files"} + adjust_job({}));
   EXPECT_EQ(result.exit_code, 0);
-  EXPECT_THAT(result.err, ::testing::AllOf(HasSubstr("libcholmod"), Not(HasSubstr("libmpi"))));
+  EXPECT_THAT(result.err, ::testing::AllOf(HasSubstr("libtbb"), Not(HasSubstr("libmpi"))));
 }
 
 TEST_F(JobTest, AnInstallationWithoutThePluginSaysSo) {

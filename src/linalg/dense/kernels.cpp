@@ -2,11 +2,19 @@
 
 #include <initializer_list>
 
+#include "linalg/buffer.hpp"
+
 namespace trigpoint::dense {
 
 extern const Kernels portable_kernels;
 extern const Kernels avx2_kernels;
 extern const Kernels avx512_kernels;
+
+double* slice_room() {
+  // On the heap, since a thread-local array would be cleared at the start of every thread of the process.
+  thread_local Buffer<double> room(Offset{slice_depth} * slice_width);
+  return room.data();
+}
 
 const Kernels* kernels_for(InstructionSet set) {
 #ifdef __x86_64__

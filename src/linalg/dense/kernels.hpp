@@ -74,6 +74,13 @@ struct Kernels {
   void (*scatter_add)(Runs runs, Index begin, Index end, Matrix small, Matrix large, Index shift);
 };
 
+/// A product is formed from slices of B of at most this size, which stay in the second-level cache. A strip of A, one
+/// tile high and one slice deep, stays in the first.
+inline constexpr Index slice_depth = 128;
+inline constexpr Index slice_width = 192;
+/// This thread's room for one slice, aligned to a cache line.
+double* slice_room();
+
 enum class InstructionSet { portable, avx2, avx512 };
 
 /// Null if this processor lacks the instructions.

@@ -75,9 +75,6 @@ class VectorKernels {
   static constexpr Index tile_width = Simd::tile_width;
   static constexpr Index tile_vectors = 3;
   static constexpr Index tile_height = tile_vectors * lanes;
-  /// A strip of A, one tile high and one slice deep, stays in the first-level cache; a slice of B in the second.
-  static constexpr Index slice_depth = 128;
-  static constexpr Index slice_width = 192;
   static constexpr Index doubles_per_line = 8;
 
   static constexpr Index smaller(Index a, Index b) { return a < b ? a : b; }
@@ -197,8 +194,7 @@ class VectorKernels {
 
   static void multiply_slice(const Product& p) {
     if (p.b.column_step != 1 || p.rows <= 3 * tile_height) return multiply_strips(p, nullptr);
-    alignas(64) static thread_local double packed[slice_depth * slice_width];
-    double* const tiles = packed;
+    double* const tiles = slice_room();
     for (Index l = 0; l < p.depth; ++l) {
       for (Index j = 0; j < p.columns; j += tile_width) {
         copy(smaller(tile_width, p.columns - j), p.b.from(l, j).data, tiles + (j * p.depth + l * tile_width));
