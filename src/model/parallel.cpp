@@ -3,6 +3,7 @@
 #include <omp.h>
 
 #include <algorithm>
+#include <atomic>
 #include <exception>
 
 namespace trigpoint {
@@ -14,20 +15,29 @@ Index range_count(Loop loop) {
   return static_cast<Index>(std::clamp<Offset>(loop.work / least_work, 1, std::clamp(loop.count, 1, most_ranges)));
 }
 
+/// Each thread works through its own share of the ranges, and then helps with the others'. So it finds in its cache
+/// what it wrote for the same items in an earlier loop, and uneven work is still shared.
 void for_ranges(Loop loop, const std::function<void(Index, Index, Index)>& body) {
   const Index ranges = range_count(loop);
   const auto start = [&](Offset range) { return static_cast<Index>(range * loop.count / ranges); };
-  if (ranges == 1 || omp_get_max_threads() == 1) {  // even a region of one thread makes system calls
+  const Index shares = std::min(ranges, omp_get_max_threads());
+  if (shares == 1) {  // even a region of one thread makes system calls
     for (Index range = 0; range < ranges; ++range) body(range, start(range), start(range + 1));
     return;
   }
+  const auto first_of = [&](Index share) { return share * ranges / shares; };
+  std::vector<std::atomic<Index>> taken(shares);
   std::vector<std::exception_ptr> errors(ranges);
-#pragma omp parallel for schedule(dynamic)
-  for (Index range = 0; range < ranges; ++range) {
-    try {
-      body(range, start(range), start(range + 1));
-    } catch (...) {
-      errors[range] = std::current_exception();
+#pragma omp parallel
+  for (Index turn = 0; turn < shares; ++turn) {
+    const Index share = (omp_get_thread_num() + turn) % shares;
+    const auto next = [&] { return first_of(share) + taken[share]++; };
+    for (Index range = next(); range < first_of(share + 1); range = next()) {
+      try {
+        body(range, start(range), start(range + 1));
+      } catch (...) {
+        errors[range] = std::current_exception();
+      }
     }
   }
   for (const std::exception_ptr& error : errors) {
