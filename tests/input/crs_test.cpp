@@ -18,7 +18,7 @@ class Systems : public Reading {
     return positions_in_crs(network, {&network.points[0].position, 1}, crs, progress)[0];
   }
 
-  const std::string observed = "type,from,value,sd\nheight,A,1,1\n";
+  const std::string observed = "type,from,value,sd\nheight,A,1,1 m\n";
 };
 
 template <class Number>
