@@ -173,8 +173,10 @@ bool Linearisation::fill(const Observation& observation, const Coordinates& coor
   apply_auxiliaries(network_, observation, coordinates, equation);
   double checksum = 0;
   double* misclosure = &design_.misclosure[observation.row - design_.first_row];
-  for (int row = 0; row < rows; ++row)
-    checksum += misclosure[row] = misclosure_of(observation, row, equation.value[row]);
+  for (int row = 0; row < rows; ++row) {
+    misclosure[row] = misclosure_of(observation, row, equation.value[row]);
+    checksum += misclosure[row];
+  }
   const std::array<Index, 3> points = observation.points();
   for (int k = 0; k < 3; ++k) {
     if (points[k] == no_index || unknowns_.point_node(points[k]) == no_index) continue;
@@ -182,9 +184,13 @@ bool Linearisation::fill(const Observation& observation, const Coordinates& coor
     if (target.value < shared_coefficients) continue;
     double* coefficient = &design_.coefficients[target.value];
     for (Vec3& gradient : equation.gradient[k]) {
-      if (!unknowns_.follows_axes(points[k]))
+      if (!unknowns_.follows_axes(points[k])) {
         gradient = unknowns_.directions(points[k], coordinates.positions[points[k]]) * gradient;
-      for (int column = 0; column < target.columns; ++column) checksum += * coefficient++ = gradient[column];
+      }
+      for (int column = 0; column < target.columns; ++column) {
+        *coefficient++ = gradient[column];
+        checksum += gradient[column];
+      }
     }
   }
   for (int k = 0; k < 4; ++k) {

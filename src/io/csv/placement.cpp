@@ -128,8 +128,7 @@ class Placement {
       if (entry.kind != Given::geographic || !(crs_->area.gap_to(longitude, latitude) > far)) continue;
       return builder_.warn(
           fmt::format("{}: the point lies at latitude {:.1f}°, longitude {:.1f}°, far outside the area of {}; check "
-                      "the CRS, and that "
-                      "the two coordinates are not swapped",
+                      "the CRS, and that the two coordinates are not swapped",
                       network_.where(point_of(entry).source), latitude / degree, longitude / degree, crs_->name));
     }
   }
