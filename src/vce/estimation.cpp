@@ -9,8 +9,6 @@
 namespace trigpoint {
 namespace {
 
-using Range = ComponentSpec::Range;
-
 /// With K probes the Monte Carlo error is at most 1/√K of the statistical error, and usually half of that.
 constexpr int default_probes = 16;
 constexpr int warm_up_probes = 4;
@@ -20,9 +18,6 @@ constexpr Index warm_up_rows = 100'000;
 constexpr double cheap_exact_work = 50'000;
 /// AUE and Förstner's method creep towards a bound; after so many steps, scoring takes over.
 constexpr int most_scaling_steps = 60;
-/// A component that must stay positive counts as zero below this share of its standard deviation, or of its start.
-constexpr double negligible_of_sd = 1e-4;
-constexpr double negligible_of_start = 1e-10;
 
 bool uses_second_traces(Estimator estimator) {
   return estimator == Estimator::helmert || estimator == Estimator::minque || estimator == Estimator::lmvquie;
@@ -253,108 +248,6 @@ bool Estimation::settles(const Proposal& proposal) {
   return proposal.change <= options_.vce_tolerance || (state_.stalls >= 3 && proposal.length < 1e-6);
 }
 
-bool Estimation::needs_more_probes() {
-  if (options_.traces != Traces::stochastic || options_.probes > 0) return false;
-  const ComponentPrecision found = precision();
-  const Offset count = count_of(state_.values);
-  for (Offset i = 0; i < count; ++i) {
-    if (found.monte_carlo_sd[i] > 0.25 * std::sqrt(found.covariance[i * count + i])) return true;
-  }
-  return false;
-}
-
-/// Where a negative component has led to the edge of positive definiteness, the components there can still grow or
-/// shrink together. Returns false if that gains nothing.
-bool Estimation::slide_along_edge(std::span<const double> offending, std::vector<double>& target) const {
-  double quadratic = 0;
-  double trace = 0;
-  bool negative = false;
-  for (const Index i : moving_) {
-    if (offending[i] == 0) continue;
-    quadratic += state_.values[i] * moments_.quadratic[i] / spec(i).degree;
-    trace += state_.values[i] * moments_.trace[i] / spec(i).degree;
-    negative = negative || state_.values[i] < 0;
-  }
-  if (!negative || !(quadratic > 0 && trace > 1e-3) || std::abs(quadratic / trace - 1) < 1e-3) return false;
-  for (const Index i : moving_) {
-    target[i] = state_.values[i] * (offending[i] != 0 ? std::pow(quadratic / trace, 1.0 / spec(i).degree) : 1);
-  }
-  return true;
-}
-
-/// Halves the step until Σ is positive definite. Returns false if some components have no room left: they are then
-/// pinned for this step, and the others need a new one.
-bool Estimation::keep_positive_definite(std::vector<double>& target) {
-  if (std::all_of(moving_.begin(), moving_.end(), [&](Index i) { return spec(i).range == Range::positive; }))
-    return true;
-  for (int halvings = 0;; ++halvings) {
-    std::vector<double> offending = offending_components(problem_.design, problem_.covariance, target);
-    problem_.team.maximum(offending);
-    bool offended = false;
-    bool exhausted = halvings >= 12;
-    for (const Index i : moving_) {
-      if (offending[i] == 0) continue;
-      offended = true;
-      const bool vanished = std::abs(state_.values[i]) < negligible_of_start * std::abs(spec(i).start);
-      const bool overweighted =
-          spec(i).range != Range::any && moments_.trace[i] < negligible_of_sd * moments_.capacity[i];
-      exhausted = exhausted || (state_.values[i] != 0 && (vanished || overweighted));
-    }
-    if (!offended) return true;
-    if (exhausted && slide_along_edge(offending, target)) return true;
-    if (exhausted) {
-      std::vector<int> kept;
-      for (int k = 0; k < count_of(moving_); ++k) {
-        if (offending[moving_[k]] == 0) kept.push_back(k);
-        if (offending[moving_[k]] != 0) state_.status[moving_[k]] = ComponentStatus::at_bound;
-      }
-      keep_moving(kept);
-      return false;
-    }
-    for (const Index i : moving_) target[i] = (state_.values[i] + target[i]) / 2;
-  }
-}
-
-/// Goes half way back if the last step lowered the likelihood.
-bool Estimation::retreat(const Fit& fit) {
-  if (state_.previous_values.empty()) return false;
-  // Probes move the fixed point off the maximum, and relinearising changes the likelihood a little.
-  const double slack = 0.01 + 1e-7 * rows_ + (state_.history.back().stochastic ? count_of(state_.values) + 2 : 0);
-  const bool judged = !options_.one_step && expected_ratio_ == 1;
-  if (fit.conditioning > 0 && (!judged || fit.log_likelihood(dof()) > state_.previous_log_likelihood - slack))
-    return false;
-  for (std::size_t i = 0; i < state_.values.size(); ++i) {
-    const double from = state_.previous_values[i];
-    const double to = state_.values[i];
-    const bool leap = from > 0 && to > 100 * from;
-    state_.values[i] = leap ? std::sqrt(from * to) : (from + to) / 2;
-  }
-  state_.previous_gradient.clear();
-  state_.change /= 2;
-  record(fit, "halved", state_.change);
-  if (state_.change < 1e-3 && fit.conditioning > 0) state_.previous_values.clear();
-  return true;
-}
-
-/// With little redundancy, scoring can swing about the estimate. This goes to where the slope along the last step
-/// changed its sign.
-bool Estimation::shorten(const Fit& fit) {
-  if (state_.previous_gradient.empty()) return false;
-  double before = 0;
-  double after = 0;
-  for (Index i = 0; i < count_of(state_.values); ++i) {
-    before += (state_.values[i] - state_.previous_values[i]) * state_.previous_gradient[i];
-    after += (state_.values[i] - state_.previous_values[i]) * gradient(i);
-  }
-  if (before < 1e-14 || after > -0.6 * before) return false;
-  for (std::size_t i = 0; i < state_.values.size(); ++i) {
-    state_.values[i] = std::lerp(state_.previous_values[i], state_.values[i], before / (before - after));
-  }
-  state_.previous_gradient.clear();
-  record(fit, "shortened", state_.change);
-  return true;
-}
-
 void Estimation::record(const Fit& fit, const std::string& rule, double change) {
   state_.history.push_back({rule, state_.probes > 0, fit.log_likelihood(dof()), change, state_.values});
   ++state_.steps;
@@ -392,45 +285,6 @@ bool Estimation::step(const Fit& fit) {
     state_.previous_gradient.clear();
   }
   return false;
-}
-
-ComponentPrecision Estimation::precision() {
-  const Offset count = count_of(state_.values);
-  const std::vector<double> zeros(count * count, 0);
-  ComponentPrecision result{zeros, zeros, std::vector<double>(count, missing), {}, information_kind(true)};
-  for (Index i = 0; i < count; ++i) result.redundancy.push_back(state_.values[i] * moments_.trace[i] / spec(i).degree);
-  form_information(result.information);
-  const std::vector<double> whole_inverse = regularised_inverse(information_, count_of(moving_));
-  for (std::size_t k = 0; k < whole_inverse.size(); ++k) {
-    result.unbounded_covariance[moving_[k / moving_.size()] * count + moving_[k % moving_.size()]] =
-        2 * whole_inverse[k];
-  }
-  std::vector<int> places;
-  std::vector<Index> free;
-  for (int k = 0; k < count_of(moving_); ++k) {
-    if (state_.status[moving_[k]] != ComponentStatus::estimated) continue;
-    places.push_back(k);
-    free.push_back(moving_[k]);
-  }
-  const Offset size = count_of(free);
-  const std::vector<double> inverse =
-      regularised_inverse(submatrix(information_, count_of(moving_), places), count_of(free));
-  const int samples = state_.probes;
-  for (Offset i = 0; i < size; ++i) {
-    for (Offset j = 0; j < size; ++j) result.covariance[free[i] * count + free[j]] = 2 * inverse[i * size + j];
-    if (samples == 0) continue;
-    // Each probe alone would move the estimate by S⁻¹(t̄ − t). A single probe shows no scatter: give the upper bound.
-    double squares = samples > 1 ? 0 : 2 * inverse[i * size + i];
-    for (int k = 0; k < samples && samples > 1; ++k) {
-      double shift = 0;
-      for (Offset j = 0; j < size; ++j) {
-        shift += inverse[i * size + j] * (moments_.trace[free[j]] - moments_.by_probe[Offset{free[j]} * samples + k]);
-      }
-      squares += shift * shift / (samples - 1);
-    }
-    result.monte_carlo_sd[free[i]] = std::sqrt(squares / samples);
-  }
-  return result;
 }
 
 }  // namespace trigpoint

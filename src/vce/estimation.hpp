@@ -57,6 +57,11 @@ class Estimation {
 
  private:
   struct Proposal;
+  using Range = ComponentSpec::Range;
+
+  /// A component that must stay positive counts as zero below this share of its standard deviation, or of its start.
+  static constexpr double negligible_of_sd = 1e-4;
+  static constexpr double negligible_of_start = 1e-10;
 
   [[nodiscard]] const ComponentSpec& spec(Index component) const { return problem_.covariance.components()[component]; }
   [[nodiscard]] Probes probes() const { return {state_.probes, options_.seed}; }

@@ -1,0 +1,100 @@
+// Keeps the steps of an estimation where Σ is positive definite and the likelihood grows.
+#include <algorithm>
+
+#include "vce/estimation.hpp"
+
+namespace trigpoint {
+
+/// Where a negative component has led to the edge of positive definiteness, the components there can still grow or
+/// shrink together. Returns false if that gains nothing.
+bool Estimation::slide_along_edge(std::span<const double> offending, std::vector<double>& target) const {
+  double quadratic = 0;
+  double trace = 0;
+  bool negative = false;
+  for (const Index i : moving_) {
+    if (offending[i] == 0) continue;
+    quadratic += state_.values[i] * moments_.quadratic[i] / spec(i).degree;
+    trace += state_.values[i] * moments_.trace[i] / spec(i).degree;
+    negative = negative || state_.values[i] < 0;
+  }
+  if (!negative || !(quadratic > 0 && trace > 1e-3) || std::abs(quadratic / trace - 1) < 1e-3) return false;
+  for (const Index i : moving_) {
+    target[i] = state_.values[i] * (offending[i] != 0 ? std::pow(quadratic / trace, 1.0 / spec(i).degree) : 1);
+  }
+  return true;
+}
+
+/// Halves the step until Σ is positive definite. Returns false if some components have no room left: they are then
+/// pinned for this step, and the others need a new one.
+bool Estimation::keep_positive_definite(std::vector<double>& target) {
+  if (std::all_of(moving_.begin(), moving_.end(), [&](Index i) { return spec(i).range == Range::positive; }))
+    return true;
+  for (int halvings = 0;; ++halvings) {
+    std::vector<double> offending = offending_components(problem_.design, problem_.covariance, target);
+    problem_.team.maximum(offending);
+    bool offended = false;
+    bool exhausted = halvings >= 12;
+    for (const Index i : moving_) {
+      if (offending[i] == 0) continue;
+      offended = true;
+      const bool vanished = std::abs(state_.values[i]) < negligible_of_start * std::abs(spec(i).start);
+      const bool overweighted =
+          spec(i).range != Range::any && moments_.trace[i] < negligible_of_sd * moments_.capacity[i];
+      exhausted = exhausted || (state_.values[i] != 0 && (vanished || overweighted));
+    }
+    if (!offended) return true;
+    if (exhausted && slide_along_edge(offending, target)) return true;
+    if (exhausted) {
+      std::vector<int> kept;
+      for (int k = 0; k < count_of(moving_); ++k) {
+        if (offending[moving_[k]] == 0) kept.push_back(k);
+        if (offending[moving_[k]] != 0) state_.status[moving_[k]] = ComponentStatus::at_bound;
+      }
+      keep_moving(kept);
+      return false;
+    }
+    for (const Index i : moving_) target[i] = (state_.values[i] + target[i]) / 2;
+  }
+}
+
+/// Goes half way back if the last step lowered the likelihood.
+bool Estimation::retreat(const Fit& fit) {
+  if (state_.previous_values.empty()) return false;
+  // Probes move the fixed point off the maximum, and relinearising changes the likelihood a little.
+  const double slack = 0.01 + 1e-7 * rows_ + (state_.history.back().stochastic ? count_of(state_.values) + 2 : 0);
+  const bool judged = !options_.one_step && expected_ratio_ == 1;
+  if (fit.conditioning > 0 && (!judged || fit.log_likelihood(dof()) > state_.previous_log_likelihood - slack))
+    return false;
+  for (std::size_t i = 0; i < state_.values.size(); ++i) {
+    const double from = state_.previous_values[i];
+    const double to = state_.values[i];
+    const bool leap = from > 0 && to > 100 * from;
+    state_.values[i] = leap ? std::sqrt(from * to) : (from + to) / 2;
+  }
+  state_.previous_gradient.clear();
+  state_.change /= 2;
+  record(fit, "halved", state_.change);
+  if (state_.change < 1e-3 && fit.conditioning > 0) state_.previous_values.clear();
+  return true;
+}
+
+/// With little redundancy, scoring can swing about the estimate. This goes to where the slope along the last step
+/// changed its sign.
+bool Estimation::shorten(const Fit& fit) {
+  if (state_.previous_gradient.empty()) return false;
+  double before = 0;
+  double after = 0;
+  for (Index i = 0; i < count_of(state_.values); ++i) {
+    before += (state_.values[i] - state_.previous_values[i]) * state_.previous_gradient[i];
+    after += (state_.values[i] - state_.previous_values[i]) * gradient(i);
+  }
+  if (before < 1e-14 || after > -0.6 * before) return false;
+  for (std::size_t i = 0; i < state_.values.size(); ++i) {
+    state_.values[i] = std::lerp(state_.previous_values[i], state_.values[i], before / (before - after));
+  }
+  state_.previous_gradient.clear();
+  record(fit, "shortened", state_.change);
+  return true;
+}
+
+}  // namespace trigpoint
