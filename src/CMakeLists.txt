@@ -9,6 +9,9 @@ target_compile_options(trigpoint_internal INTERFACE
 target_link_libraries(trigpoint_internal INTERFACE
   OpenMP::OpenMP_CXX TBB::tbb Eigen3::Eigen Boost::headers fmt::fmt tomlplusplus::tomlplusplus EXPAT::EXPAT)
 
+# Compile no file of the product without optimisation, however rarely it runs: the linker may choose its copies of
+# inline functions for the whole program.
+
 # Everything but the command line. The command, the tests and the benchmarks link it; it is not installed.
 add_library(trigpoint STATIC)
 target_link_libraries(trigpoint PRIVATE
@@ -46,7 +49,5 @@ file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(trigpoint_command ${sources})
 set_target_properties(trigpoint_command PROPERTIES OUTPUT_NAME trigpoint)
 target_link_libraries(trigpoint_command PRIVATE trigpoint trigpoint_internal CLI11::CLI11)
-# Flag parsing is not worth optimising, and CLI11 takes three times as long to compile when it is.
-set_source_files_properties(cli/flags.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 include(${PROJECT_SOURCE_DIR}/scripts/cmake/mpi.cmake)

@@ -3,5 +3,3 @@ file(REAL_PATH ${PROJ_LIBRARY} proj_path)
 string(REGEX MATCH "libproj\\.so(\\.[0-9]+)?" proj_name ${proj_path})
 set_source_files_properties(${CMAKE_CURRENT_LIST_DIR}/crs/proj_library.cpp PROPERTIES COMPILE_DEFINITIONS
   "PROJ_LIBRARY_NAME=\"${proj_name}\";PROJ_LIBRARY_PATH=\"${proj_path}\"")
-# Project files are small, and toml++ is slow to optimise.
-set_source_files_properties(${CMAKE_CURRENT_LIST_DIR}/project/project_reader.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -32,6 +32,8 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 }  // namespace
 
 std::string_view trimmed(std::string_view text) {
+  constexpr std::string_view blanks = "        ";  // files in fixed columns are mostly these
+  while (text.starts_with(blanks)) text.remove_prefix(blanks.size());
   for (std::size_t before = 0; before != text.size();) {
     while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
     while (!text.empty() && is_space(text.back())) text.remove_suffix(1);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "io/text/limits.hpp"
 #include "io/text/text_file.hpp"
 #include "linalg/index.hpp"
@@ -16,8 +18,10 @@ class LineReader {
   bool next() {
     if (rest_.empty()) return false;
     ++number_;
-    std::size_t size = 0;
-    while (size < rest_.size() && size <= max_line_length && rest_[size] != '\n' && rest_[size] != '\r') ++size;
+    const std::string_view window = rest_.substr(0, max_line_length + 1);
+    // Searching first for the end that the last line had keeps both searches short.
+    const std::string_view to_usual_end = window.substr(0, window.find(usual_end_));
+    const std::size_t size = std::min(to_usual_end.size(), to_usual_end.find(usual_end_ == '\n' ? '\r' : '\n'));
     if (size > max_line_length) {
       throw InputError(file_.path() + ":" + std::to_string(number_) + ": the line is longer than the limit of " +
                        std::to_string(max_line_length) + " bytes");
@@ -25,7 +29,9 @@ class LineReader {
     line_ = rest_.substr(0, size);
     rest_.remove_prefix(size);
     ended_ = !rest_.empty();
-    if (ended_) rest_.remove_prefix(rest_.starts_with("\r\n") ? 2 : 1);
+    if (!ended_) return true;
+    usual_end_ = rest_[0];
+    rest_.remove_prefix(rest_.starts_with("\r\n") ? 2 : 1);
     return true;
   }
 
@@ -40,6 +46,7 @@ class LineReader {
   std::string_view line_;
   Index number_ = 0;
   bool ended_ = true;
+  char usual_end_ = '\n';
 };
 
 }  // namespace trigpoint
