@@ -32,28 +32,60 @@ SIZES = {
 GROUPS = 5  # as in trigpoint_bench, so that F belongs to the same matrix
 REPEATS = 3
 SECONDS_WORTH_REPEATING = 10
+SAMPLE_SECONDS = 3  # for which a short job is repeated
 TOO_LARGE = 2  # the exit code of a job that does not fit in memory
 
 
-def run(command: Command, folder: Path, threads: int = 1) -> Record:
-    """The wall time and peak resident bytes of a command."""
+def run(command: Command, folder: Path, threads: int = 1) -> float:
+    """The wall time of a command."""
     environment = os.environ | {"OMP_NUM_THREADS": str(threads), "OPENBLAS_NUM_THREADS": str(threads)}
     start = time.perf_counter()
-    done = subprocess.run(["time", "-f", "%M", "-o", "peak", *map(str, command)], cwd=folder, env=environment,
+    done = subprocess.run(list(map(str, command)), cwd=folder, env=environment,
                           stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace")
     seconds = time.perf_counter() - start
     if done.returncode != 0:
         raise subprocess.CalledProcessError(done.returncode, " ".join(map(str, command)), done.stdout)
-    return {"seconds": seconds, "bytes": 1024 * int((folder / "peak").read_text())}
+    return seconds
 
 
-def timed(commands: Sequence[Command], folder: Path, threads: int = 1) -> Record:
-    """The total time and largest memory of some commands; the median of several tries if they are short."""
-    tries: list[Record] = []
-    while len(tries) < REPEATS and (not tries or tries[0]["seconds"] < SECONDS_WORTH_REPEATING):
-        steps = [run(command, folder, threads) for command in commands]
-        tries.append({"seconds": sum(step["seconds"] for step in steps), "bytes": max(step["bytes"] for step in steps)})
-    return {key: statistics.median(one[key] for one in tries) for key in tries[0]}
+class Job:
+    """Commands that run one after another. Making the job runs it once, under time(1) for its peak memory."""
+
+    def __init__(self, commands: Sequence[Command], folder: Path, threads: int = 1) -> None:
+        self.commands, self.folder, self.threads = commands, folder, threads
+        self.times = [0.0]
+        self.bytes = 0
+        for command in commands:
+            self.times[0] += run(["time", "-f", "%M", "-o", "peak", *command], folder, threads)
+            self.bytes = max(self.bytes, 1024 * int((folder / "peak").read_text()))
+
+    def repeat(self, runs: int, seconds: float = 0) -> None:
+        """Runs it again, at least so often and for so long."""
+        enough, end = len(self.times) + runs, time.perf_counter() + seconds
+        while len(self.times) < enough or time.perf_counter() < end:
+            self.times.append(sum(run(command, self.folder, self.threads) for command in self.commands))
+
+    def record(self) -> Record:
+        return {"seconds": statistics.median(self.times), "bytes": self.bytes}
+
+
+def timed(command: Command, folder: Path, threads: int) -> Record:
+    job = Job([command], folder, threads)
+    if job.times[0] < SECONDS_WORTH_REPEATING:
+        job.repeat(REPEATS - 1, SAMPLE_SECONDS)
+    return job.record()
+
+
+def timed_in_turns(theirs: Sequence[Command], ours: Command, folder: Path) -> Record:
+    """A shared machine's speed drifts, so our short job is sampled before and after each run of their long one."""
+    our_job = Job([ours], folder)
+    our_job.repeat(1, SAMPLE_SECONDS)
+    their_job = Job(theirs, folder)
+    our_job.repeat(1, SAMPLE_SECONDS)
+    for _ in range(REPEATS - 1):
+        their_job.repeat(1)
+        our_job.repeat(1, SAMPLE_SECONDS)
+    return their_job.record() | compared(their_job.record(), our_job.record())
 
 
 def largest_differences(first: Path, second: Path) -> Record:
@@ -108,17 +140,16 @@ class Study:
                 for name, record in stages.items():
                     self.keep(f"{shape}/{name}", points, record)
                 for vce in ("none", "reml"):
-                    job = timed([self.adjust(2, "--vce", vce)], folder, 2)
+                    job = timed(self.adjust(2, "--vce", vce), folder, 2)
                     self.keep(f"{shape}/job/{vce}", points, job | {"F": job["seconds"] / stages["F/1"]["seconds"]})
 
     def dense(self, points: int) -> None:
         with self.network(points, "--kind", "gnss", "--groups", GROUPS) as folder:
             for vce in ("none", "minque"):
-                sparse = timed([self.adjust(2, "--vce", vce)], folder, 2)
+                sparse = timed(self.adjust(2, "--vce", vce), folder, 2)
                 run(self.adjust(2, "--vce", vce, "--json", "sparse.json"), folder)
                 try:
-                    dense = timed([self.adjust(2, "--vce", vce, "--solver", "dense", "--json", "dense.json")],
-                                  folder, 2)
+                    dense = timed(self.adjust(2, "--vce", vce, "--solver", "dense", "--json", "dense.json"), folder, 2)
                 except subprocess.CalledProcessError as error:
                     if error.returncode != TOO_LARGE or "memory" not in error.output:
                         raise
@@ -137,23 +168,20 @@ class Study:
         with self.network(points, "--kind", "horizontal", "--eight-neighbours", "--spread", 1,
                           "--format", "gama") as folder:
             file = "network/network.gkf"
-            ours = timed([self.adjust(1, source=[file])], folder)
-            theirs = timed([[self.options.gama, file, "--algorithm", "envelope", "--cov-band", 1,
-                             "--xml", "result.xml"]], folder)
-        self.keep("gama", points, theirs | compared(theirs, ours))
+            theirs = [self.options.gama, file, "--algorithm", "envelope", "--cov-band", 1, "--xml", "result.xml"]
+            self.keep("gama", points, timed_in_turns([theirs], self.adjust(1, source=[file]), folder))
 
     def dynadjust(self, points: int) -> None:
         dnaimport, dnasegment, dnaadjust = self.options.dynadjust
         with self.network(points, "--kind", "gnss", "--spread", 1, "--format", "dna") as folder:
             files = ["network/network.stn", "network/network.msr"]
-            ours = timed([self.adjust(1, source=files)], folder)
-            theirs = timed([
+            theirs = [
                 [dnaimport, "-n", "net", *files],
                 [dnasegment, "net", "--min-inner-stns", 150, "--max-block-stns", 150],
                 [dnaadjust, "net", "--staged-adjustment", "--create-stage-files", "--output-adj-msr",
                  "--output-pos-uncertainty"],
-            ], folder)
-        self.keep("dynadjust", points, theirs | compared(theirs, ours))
+            ]
+            self.keep("dynadjust", points, timed_in_turns(theirs, self.adjust(1, source=files), folder))
 
 
 def compared(theirs: Record, ours: Record) -> Record:
