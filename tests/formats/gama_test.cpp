@@ -196,6 +196,9 @@ TEST(Xml, DeclaredEncodingsAreDecoded) {
   EXPECT_EQ(network_of(document("iso-8859-2", "\xA9")).points[0].id, "Š");
   EXPECT_EQ(network_of(document("cp-1250", "\x8A")).points[0].id, "Š");
   EXPECT_EQ(network_of(document("windows-1251", "\xC6")).points[0].id, "Ж");
+  EXPECT_EQ(network_of(document("GBK", "\xB5\xE3")).points[0].id, "点");
+  EXPECT_EQ(network_of(document("Shift_JIS", "\x95\x5C")).points[0].id, "表");  // ends in a backslash's byte
+  expect_fault({document("GBK", "\xB5")}, "0:2: ", "encoding");
   EXPECT_EQ(network_of("\xEF\xBB\xBF" + document("utf-8", "Š")).points[0].id, "Š");
   std::string wide = "\xFF\xFE";  // saved again by an editor, which left the declaration as it was
   for (const char letter : document("utf-8", "\xE9")) wide += {letter, '\0'};

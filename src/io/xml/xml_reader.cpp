@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 #include <iconv.h>
 
+#include <cerrno>
 #include <exception>
 #include <fstream>
 #include <memory>
@@ -20,24 +21,31 @@ constexpr int max_entities = 100;  ///< which also bounds how deep Expat recurse
 constexpr Offset amplification_from = 1 << 20;
 constexpr float max_amplification = 10;
 
-/// Describes a single-byte code page to Expat.
+/// A character's code point, or as Expat wants it: −1 if the bytes are invalid, −2 if they need a second one.
+int decode(iconv_t converter, std::string bytes) {
+  constexpr auto failure = static_cast<std::size_t>(-1);
+  wchar_t letter = -1;
+  char* in = bytes.data();
+  char* out = reinterpret_cast<char*>(&letter);
+  std::size_t in_left = bytes.size();
+  std::size_t out_left = sizeof letter;
+  const bool failed = iconv(converter, &in, &in_left, &out, &out_left) == failure;
+  const bool incomplete = failed && errno == EINVAL && bytes.size() == 1;
+  const bool two_letters = iconv(converter, nullptr, nullptr, &out, &out_left) == failure;
+  iconv(converter, nullptr, nullptr, nullptr, nullptr);
+  return incomplete ? -2 : failed || two_letters ? -1 : letter;
+}
+
+/// Describes a code page of one or two bytes a character to Expat.
 int describe_encoding(void* /*unused*/, const char* name, XML_Encoding* encoding) {
   std::string page = name;
   if (page.starts_with("cp-")) page.erase(2, 1);
   iconv_t converter = iconv_open("WCHAR_T", page.c_str());
   if (reinterpret_cast<std::intptr_t>(converter) == -1) return XML_STATUS_ERROR;
-  for (int code = 0; code < 256; ++code) {
-    char byte = static_cast<char>(code);
-    wchar_t letter = -1;
-    char* in = &byte;
-    char* out = reinterpret_cast<char*>(&letter);
-    std::size_t in_left = 1;
-    std::size_t out_left = sizeof letter;
-    iconv(converter, &in, &in_left, &out, &out_left);
-    iconv(converter, nullptr, nullptr, &out, &out_left);
-    encoding->map[code] = letter;
-  }
-  iconv_close(converter);
+  for (int code = 0; code < 256; ++code) encoding->map[code] = decode(converter, {static_cast<char>(code)});
+  encoding->data = converter;
+  encoding->convert = [](void* data, const char* pair) { return decode(data, {pair[0], pair[1]}); };
+  encoding->release = [](void* data) { iconv_close(data); };
   return XML_STATUS_OK;
 }
 
