@@ -62,9 +62,7 @@ Project gather(const std::vector<fs::path>& inputs, const ReadSettings& settings
   refuse_repeats(project.files);
   for (const ReadingSetting& setting : reading_settings) {
     const std::string& value = settings.*setting.field;
-    if (value.empty()) continue;
-    check_setting(setting, value);
-    project.settings.*setting.field = value;
+    if (!value.empty()) project.settings.*setting.field = checked_setting(setting, value);
   }
   project.settings.options.insert(project.settings.options.end(), settings.options.begin(), settings.options.end());
   return project;

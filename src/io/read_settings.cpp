@@ -11,11 +11,12 @@
 
 namespace trigpoint {
 
-void check_setting(const ReadingSetting& setting, std::string_view value) {
+std::string checked_setting(const ReadingSetting& setting, std::string_view text) {
+  std::string value = setting.choices.empty() ? std::string(text) : lower_case(text);
   if (!setting.choices.empty() &&
       (value.find(' ') != std::string_view::npos ||
        fmt::format(" {} ", setting.choices).find(fmt::format(" {} ", value)) == std::string::npos)) {
-    throw InputError(fmt::format("{} must be one of '{}', not {}", setting.key, setting.choices, quoted(value)));
+    throw InputError(fmt::format("{} must be one of '{}', not {}", setting.key, setting.choices, quoted(text)));
   }
   if (setting.field == &ReadSettings::ellipsoid) parse_ellipsoid(value);
   if (setting.field == &ReadSettings::plumb_line_radius && parse_length(value) < 1e5) {
@@ -28,6 +29,7 @@ void check_setting(const ReadingSetting& setting, std::string_view value) {
       throw InputError("group_by takes type, file and at most one column, not " + quoted(value));
     }
   }
+  return value;
 }
 
 double parse_length(std::string_view text) {

@@ -49,8 +49,8 @@ inline constexpr std::array<ReadingSetting, 9> reading_settings{{
      "What forms groups: type, file or a column's name, or several joined by commas"},
 }};
 
-/// Throws an InputError that says what the setting accepts.
-void check_setting(const ReadingSetting& setting, std::string_view value);
+/// The value to keep, a choice in lower case. Throws an InputError that says what the setting accepts.
+std::string checked_setting(const ReadingSetting& setting, std::string_view text);
 
 /// Metres, from a plain number or one with a unit. Throws InputError.
 double parse_length(std::string_view text);

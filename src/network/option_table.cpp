@@ -5,6 +5,7 @@
 #include <charconv>
 #include <vector>
 
+#include "network/choice.hpp"
 #include "trigpoint/error.hpp"
 
 namespace trigpoint {
@@ -17,12 +18,7 @@ namespace {
 template <class Enum>
 OptionEntry choice(std::string_view key, Enum Options::*field, std::string_view help) {
   return {key, OptionKind::text, help, [=](const Options& options) { return std::string(name_of(options.*field)); },
-          [=](Options& options, std::string_view text) {
-            const auto names = names_of(Enum{});
-            const auto found = std::find(names.begin(), names.end(), text);
-            if (found == names.end()) refuse(key, text, fmt::format("one of {}", fmt::join(names, ", ")));
-            options.*field = static_cast<Enum>(found - names.begin());
-          }};
+          [=](Options& options, std::string_view text) { options.*field = parse_choice<Enum>(key, text); }};
 }
 
 OptionEntry flag(std::string_view key, bool Options::*field, std::string_view help) {

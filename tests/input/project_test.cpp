@@ -71,11 +71,12 @@ TEST_F(Projects, TakeOptionsFromTheDataThenTheProjectThenFlags) {
     <points-observations><point id="A" z="1" fix="z"/><point id="B" adj="z"/>
     <height-differences><dh from="A" to="B" val="1" stdev="1"/></height-differences></points-observations></network></gama-local>)");
   const std::string project =
-      "files = 'n.xml'\nsigma = 'apriori'\nconfidence = 0.8\ntolerance = '2 mm'\nvce = 'reml'\n";
+      "files = 'n.xml'\nsigma = 'apriori'\nconfidence = 0.8\ntolerance = '2 mm'\nvce = 'REML'\n";
   const ReadSettings flags{.options = {{"confidence", "0.7"}}};
   const Job job = read({project}, flags);
   EXPECT_EQ(job.options.max_misclosure, 0.5);
   EXPECT_EQ(job.options.sigma, SigmaUsed::apriori);
+  EXPECT_EQ(job.options.vce, Estimator::reml);
   EXPECT_EQ(job.options.tolerance, 0.002);
   EXPECT_EQ(job.options.confidence, 0.7);
 
@@ -88,6 +89,13 @@ TEST_F(Projects, TakeOptionsFromTheDataThenTheProjectThenFlags) {
   EXPECT_EQ(std::tie(next.options.vce, next.options.sigma, next.options.confidence),
             std::tuple(Estimator::none, SigmaUsed::apriori, 0.7));
   EXPECT_THROW(write_model(scratch.path("n.xml"), {scratch.path("1.csv")}, flags, job, estimated), InputError);
+}
+
+TEST_F(Projects, TakeChoicesInAnyCase) {
+  const std::vector<std::string> tables{"id,x,y,fix\nA,1,2,xy\nB,3,4,\n", "from,to,distance,sd [mm]\nA,B,3,1\n"};
+  const Job job = read(tables, {.axes = "NE", .options = {{"vce", "MINQUE"}}});
+  EXPECT_EQ(job.options.vce, Estimator::minque);
+  EXPECT_EQ(job.network.points[1].position[0], 4);
 }
 
 TEST_F(Projects, ReportFaultsWithLinesAndSuggestions) {

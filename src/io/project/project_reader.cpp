@@ -120,8 +120,7 @@ class ProjectReader {
       known.push_back(setting.key);
       if (setting.key != key) continue;
       const std::string value = key == "geoid" ? path_of(node, key).string() : text_of(node, key);
-      check_setting(setting, value);
-      project_.settings.*setting.field = value;
+      project_.settings.*setting.field = checked_setting(setting, value);
       return;
     }
     for (const OptionEntry& option : option_table()) known.push_back(option.key);
