@@ -17,7 +17,7 @@ target_include_directories(fuzzed_readers PUBLIC ${src} ${PROJECT_SOURCE_DIR}/in
 target_include_directories(fuzzed_readers SYSTEM PRIVATE ${PROJ_INCLUDE_DIR})
 target_compile_options(fuzzed_readers PUBLIC -fsanitize=fuzzer-no-link)
 target_link_libraries(fuzzed_readers PUBLIC
-  fmt::fmt tomlplusplus::tomlplusplus EXPAT::EXPAT ${LAPACK_LIBRARIES} ${CMAKE_DL_LIBS})
+  fmt::fmt tomlplusplus::tomlplusplus EXPAT::EXPAT ${LAPACK_LIBRARIES} ${OpenMP_CXX_LIBRARIES} ${CMAKE_DL_LIBS})
 
 add_custom_target(fuzzers)
 foreach(format csv project gama dna dynaml)
