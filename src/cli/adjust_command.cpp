@@ -14,7 +14,7 @@
 #include "io/output_check.hpp"
 #include "io/text_output.hpp"
 #include "linalg/threads.hpp"
-#include "network/choice.hpp"
+#include "network/lower_case.hpp"
 #include "trigpoint/error.hpp"
 
 namespace trigpoint::cli {
@@ -58,7 +58,7 @@ class AdjustCommand {
   [[nodiscard]] bool flag_asks_for_mumps() const {
     bool asked = false;
     for (const auto& [key, value] : job_flags_.settings().options) {
-      if (key == "solver") asked = spells(value, name_of(Solver::mumps));
+      if (key == "solver") asked = lower_case(value) == name_of(Solver::mumps);
     }
     return asked;
   }

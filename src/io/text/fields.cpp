@@ -77,12 +77,6 @@ std::optional<double> parse_number(std::string_view text) {
   return value;
 }
 
-std::string lower_case(std::string_view text) {
-  std::string result(text);
-  for (char& letter : result) letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter | 0x20) : letter;
-  return result;
-}
-
 std::string folded(std::string_view text) {
   std::string result = lower_case(text);
   for (const std::string_view space : wide_spaces) {

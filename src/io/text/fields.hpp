@@ -6,6 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include "network/lower_case.hpp"
+
 namespace trigpoint {
 
 /// What is wrong with one record. The reader that catches it adds the file and the line, and goes on.
@@ -29,7 +31,6 @@ inline std::string quoted(std::string& text) { return quoted(std::string_view(te
 /// A finite number with a decimal point and an optional sign and exponent, which fills all of `text`.
 std::optional<double> parse_number(std::string_view text);
 
-std::string lower_case(std::string_view text);
 /// In lower case and without blanks and punctuation, so that "Point ID" equals "point_id".
 std::string folded(std::string_view text);
 
