@@ -72,6 +72,7 @@ void give_up_points(NetworkRun& run, const Undetermined& undetermined) {
     run.hold_control();
     return snooping.suspect_control.clear();
   }
+  if (put_back_support(run.problem.context().network, undetermined.points, snooping)) return run.observations_changed();
   // The network was regular at the solution of the others, so it is the blunders that have folded it.
   if (!run.state.culprits.empty()) throw NoSolution(blame(run.state));
   if (undetermined.empty()) throw NoSolution("the fixed points contradict the observations too much for a solution");

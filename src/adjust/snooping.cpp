@@ -399,4 +399,17 @@ void undo_removals(SnoopingState& state) {
   state.last_removed -= undone;
 }
 
+bool put_back_support(const Network& network, std::span<const DroppedPoint> loose, SnoopingState& state) {
+  const auto doubt = [&](const Rejection& rejection) {
+    const auto is_loose = [&](Index point) { return std::ranges::count(loose, point, &DroppedPoint::point) > 0; };
+    const bool touches = std::ranges::any_of(network.observations[rejection.observation].points(), is_loose);
+    return touches ? std::abs(rejection.statistic) : HUGE_VAL;
+  };
+  const auto mildest = std::ranges::min_element(state.removed, {}, doubt);
+  if (mildest == state.removed.end() || std::isinf(doubt(*mildest))) return false;
+  state.indispensable.push_back(mildest->observation);
+  state.removed.erase(mildest);
+  return true;
+}
+
 }  // namespace trigpoint

@@ -14,4 +14,8 @@ std::unique_ptr<Stage> snooping_before_estimation(NetworkRun& run);
 /// Call when the last pass left the network singular: puts back the less suspect half of what it removed.
 void undo_removals(SnoopingState& state);
 
+/// For points that come loose only as the solution moves on, such as heights left to slope distances: puts back for
+/// good the least suspect removal at any of them. Returns false if there is none.
+bool put_back_support(const Network& network, std::span<const DroppedPoint> loose, SnoopingState& state);
+
 }  // namespace trigpoint

@@ -4,6 +4,7 @@
 
 #include "model/equations.hpp"
 #include "network/plumb_sights.hpp"
+#include "network/removal.hpp"
 #include "platform/names.hpp"
 #include "start/dating.hpp"
 #include "start/derive.hpp"
@@ -38,9 +39,30 @@ std::string name_points(const Network& network, std::span<const Index> points) {
   return (points.size() == 1 ? "point " : "points ") + name_list(names);
 }
 
+/// Where a few observations must all agree to place a point, one blunder leaves it unplaced. A small network is then
+/// tried without each observation in turn.
+start::Derivation derive_despite_blunder(const Network& network, std::span<const std::uint8_t> needed,
+                                         Buffer<Vec3>& positions) {
+  constexpr Index most_observations = 200;
+  const Buffer<Vec3> given = positions;
+  const auto placed = [](const start::Derivation& derived) { return std::ranges::count(derived.lacking, 0); };
+  start::Derivation best = start::derive_positions(network, needed, positions);
+  const Index tries = count_of(network.observations) <= most_observations ? count_of(network.observations) : 0;
+  for (Index index = 0; index < tries && placed(best) < count_of(needed); ++index) {
+    Network others = network;
+    remove_observations(others, std::vector{index});
+    Buffer<Vec3> found = given;
+    start::Derivation derived = start::derive_positions(others, needed, found);
+    if (placed(derived) <= placed(best) || derived.guessed.size() > best.guessed.size()) continue;
+    best = std::move(derived);
+    positions = std::move(found);
+  }
+  return best;
+}
+
 void complete_positions(const Network& network, const Options& options, std::span<const std::uint8_t> needed,
                         Preparation& preparation, Progress& progress) {
-  const start::Derivation derived = start::derive_positions(network, needed, preparation.positions);
+  const start::Derivation derived = derive_despite_blunder(network, needed, preparation.positions);
   std::vector<DroppedPoint> dropped;
   std::vector<Index> points;
   unsigned axes = 0;

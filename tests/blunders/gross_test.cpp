@@ -53,6 +53,57 @@ TEST(GrossBlunders, SwappedTargetsAreNamed) {
               HasSubstr("with the point " + sketch.network.points[observations[other].to].id));
 }
 
+TEST(GrossBlunders, SwappedTargetsGoEvenIfTheyAreHalfOfAStation) {
+  for (unsigned seed = 0; seed < 6; ++seed) {
+    Sketch sketch(seed);
+    std::vector<Index> targets;
+    for (const Vec3& place : {Vec3{900, 200, 0}, Vec3{-100, 700, 0}, Vec3{-800, -300, 0}, Vec3{300, -500, 0}})
+      targets.push_back(sketch.point(place, "en"));
+    for (const Vec3& place : {Vec3{0, 0, 0}, Vec3{400, 300, 0}}) {
+      const Index station = sketch.point(place);
+      sketch.new_set();
+      for (const Index target : targets) {
+        sketch.observe(direction, {station, target, no_index}, 1e-5);
+        sketch.observe(distance, {station, target, no_index}, 0.005);
+      }
+    }
+    const Index first = static_cast<Index>(seed % 3) * 2;
+    auto& observations = sketch.network.observations;
+    for (const Index k : {first, first + 1}) std::swap(observations[k].to, observations[k + 2].to);
+    forget_starts(sketch.network);
+    const Results results = adjusted(sketch.network, snooping_options);
+    EXPECT_THAT(removed(results), UnorderedElementsAreArray({first, first + 1, first + 2, first + 3})) << seed;
+    EXPECT_LT(worst_error(sketch, results), 0.05);
+  }
+}
+
+TEST(GrossBlunders, DoNotKeepAPointFromGettingItsStart) {
+  Sketch sketch(1);
+  const Index rover = sketch.point({1, 2, 1.5});
+  for (const Vec3& place :
+       {Vec3{-4, 5, 2.1}, Vec3{5, 6, 2.7}, Vec3{6, -3, 2}, Vec3{-3, -4, 2.9}, Vec3{0, 7, 2.2}, Vec3{-6, 1, 2.5}})
+    sketch.observe(slope, {rover, sketch.point(place, "enh"), no_index}, 0.005);
+  value_of(sketch, 3) *= 100;
+  forget_starts(sketch.network);
+  const Results results = adjusted(sketch.network, snooping_options);
+  EXPECT_THAT(removed(results), UnorderedElementsAreArray({3}));
+  EXPECT_LT(worst_error(sketch, results), 0.2);
+}
+
+TEST(GrossBlunders, ARemovalThatLeavesAHeightToLevelSightsIsPutBack) {
+  Sketch sketch(2);
+  const Index mark = sketch.point({10, 20, 0});
+  for (const Vec3& place : {Vec3{300, 0, 0}, Vec3{0, 350, 0}, Vec3{-280, 0, 0}, Vec3{0, -320, 0}, Vec3{200, 200, 0}}) {
+    const Index index = sketch.observe(slope, {sketch.point(place, "enh"), mark, no_index}, 0.002);
+    value_of(sketch, index) -= 0.002;  // so that no height fits them better than the level one
+  }
+  const Index vertical = sketch.observe(zenith, {1, mark, no_index}, 1e-5);
+  value_of(sketch, vertical) -= 0.01;
+  const Results results = adjusted(sketch.network, snooping_options);
+  EXPECT_THAT(results.dropped_points, IsEmpty());
+  EXPECT_THAT(results.warnings, Contains(HasSubstr("the network needs them: zenith")));
+}
+
 TEST(GrossBlunders, StayWithoutAFlagButAreNamedWithIt) {
   Sketch sketch = grid_survey(Survey::spatial, Frame::local, 3, 3, 6);
   const Index blunder = observation_from(sketch, slope, 4);

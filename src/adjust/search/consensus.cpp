@@ -5,6 +5,7 @@
 #include <set>
 
 #include "network/removal.hpp"
+#include "quality/slips.hpp"
 #include "start/derive.hpp"
 #include "start/orientations.hpp"
 
@@ -24,6 +25,8 @@ constexpr double most_inflation = 1e12;
 constexpr Index traverse_rows = 200;
 /// A derived place counts as another one if it differs by this share of the point's shortest sight.
 constexpr double other_place = 0.002;
+/// An outlier that a usual slip explains is far likelier than one of any size, and pays this much less.
+constexpr double slip_credit = 10;
 
 std::vector<Index> points_of(const Network& network, const std::vector<Index>& observations) {
   std::set<Index> points;
@@ -97,6 +100,7 @@ bool Consensus::refine(double width, Index trusted, Index shunned) {
   piece_.inflation.clear();
 
   Score score = scorer_.score();
+  credit_slips(score);
   const std::vector<Index>& outliers = best_.score.outliers;
   if (score.outliers.size() == outliers.size() && std::abs(score.cost - best_.score.cost) < rival_margin) {
     const auto first_only_in = [](const std::vector<Index>& one, const std::vector<Index>& other) {
@@ -113,6 +117,19 @@ bool Consensus::refine(double width, Index trusted, Index shunned) {
   if (score.cost < best_.score.cost - rival_margin) rivals_.clear();
   best_ = {piece_.coordinates, std::move(score)};
   return true;
+}
+
+/// Swapped targets fit each other, so that by count alone the good observations may be the ones to go.
+void Consensus::credit_slips(Score& score) const {
+  const bool may_win = score.cost - slip_credit * count_of(score.outliers) < best_.score.cost + rival_margin;
+  if (!may_win || piece_.problem.active_rows() > small_network_rows) return;
+  const RunContext& context = piece_.problem.context();
+  const SlipFinder slips(context.network, piece_.problem.unknowns(), context.preparation.reductions,
+                         piece_.coordinates);
+  for (const Index index : score.outliers) {
+    if (score.size[index] >= gross_size && !slips.describe({index, score.size[index]}).empty())
+      score.cost -= slip_credit;
+  }
 }
 
 Coordinates Consensus::oriented(Coordinates coordinates, const std::vector<Index>& ignored) const {

@@ -37,6 +37,7 @@ class Consensus {
  private:
   [[nodiscard]] std::vector<double> present_sizes() const;
   bool refine(double width, Index trusted, Index shunned);
+  void credit_slips(Score& score) const;
   void weigh(double width, Index trusted, Index shunned);
   [[nodiscard]] Coordinates oriented(Coordinates coordinates, const std::vector<Index>& ignored) const;
   bool try_deriving(const std::vector<Index>& points, const std::vector<Index>& ignored);
