@@ -110,14 +110,30 @@ TEST(Ordering, RefinementFindsTheShortestSeparatorNearARaggedOne) {
     for (Index node = 0; node < graph.nodes(); ++node) {
       points.push_back({static_cast<float>(shape.places[node][0] + 2 * noise[node]), 0, 0});
     }
-    Cut cut = straight_cut(graph, points).value();
+    const std::vector<Index> outside(graph.nodes(), 0);
+    const CutCost cost(graph, outside);
+    Cut cut = straight_cuts(graph, points, cost).at(0);
     expect_separates(graph, cut);
     ASSERT_GT(cut.count[separator], height);
-    EXPECT_TRUE(refine_cut(graph, 8, cut));
+    EXPECT_TRUE(refine_cut(graph, 8, cost, cut));
     expect_separates(graph, cut);
     EXPECT_EQ(cut.count[separator], height);
-    EXPECT_FALSE(refine_cut(graph, 8, cut));
+    EXPECT_FALSE(refine_cut(graph, 8, cost, cut));
   }
+}
+
+TEST(Ordering, ACutKeepsTheSideThatEarlierSeparatorsSurroundSmall) {
+  const Shape shape = Shape().grid(120, 30, 1);
+  const Graph graph = graph_of(shape.pattern());
+  std::vector<Point> points;
+  std::vector<Index> outside;
+  for (const NodePlace& place : shape.places) {
+    points.push_back({static_cast<float>(place[0]), static_cast<float>(place[1]), 0});
+    outside.push_back(place[0] == shape.places[0][0] ? 4 : 0);
+  }
+  const Cut cut = straight_cuts(graph, points, CutCost(graph, outside)).at(0);
+  expect_separates(graph, cut);
+  EXPECT_LT(cut.count[cut.side[0]] + cut.count[separator], graph.nodes() / 2);
 }
 
 TEST(Ordering, CutsOfRandomGraphsSeparate) {
@@ -128,10 +144,12 @@ TEST(Ordering, CutsOfRandomGraphsSeparate) {
     for (const NodePlace& place : shape.places) {
       points.push_back({static_cast<float>(place[0]), static_cast<float>(place[1]), static_cast<float>(place[2])});
     }
-    Cut cut = straight_cut(graph, points).value();
+    const std::vector<Index> outside(graph.nodes(), 0);
+    const CutCost cost(graph, outside);
+    Cut cut = straight_cuts(graph, points, cost).at(0);
     expect_separates(graph, cut);
     for (const Index depth : {1, 2, 8}) {
-      refine_cut(graph, depth, cut);
+      refine_cut(graph, depth, cost, cut);
       expect_separates(graph, cut);
     }
   }

@@ -16,8 +16,6 @@ namespace {
 using ordering::Cut;
 using ordering::Graph;
 
-/// Sides that differ by 3 % cost as much as a separator that is a tenth longer.
-constexpr float strict_balance = 100;
 constexpr Index smoothing_band = 4;
 /// A straight cut this many times as long as one across a mesh suggests misleading places.
 constexpr double tolerated_length = 3;
@@ -80,21 +78,16 @@ Graph graph_of_region(const Region& region) {
 /// Per node. All are in the separator if nothing divides them.
 std::vector<ordering::Side> sides_of(const Graph& graph, const Region& region, std::span<const NodePlace> places,
                                      float left_share) {
-  const ordering::Balance balance{left_share, strict_balance};
-  std::vector<ordering::Side> best(graph.nodes(), ordering::separator);
-  if (graph.nodes() < 2) return best;
-  float least_cost = HUGE_VALF;
-  const auto consider = [&](const std::optional<Cut>& cut) {
-    const float cost = cut ? ordering::cost_of_cut(cut->count[0], cut->count[1], graph.nodes(), balance) : HUGE_VALF;
-    if (cost < least_cost) best = cut->side;
-    least_cost = std::min(least_cost, cost);
-  };
-  std::optional<Cut> cut = ordering::straight_cut(graph, ordering::layout(graph, region.node_number, places), balance);
-  consider(cut);
-  if (cut && ordering::refine_cut(graph, smoothing_band, *cut)) consider(cut);
-  if (least_cost > tolerated_length * std::sqrt(static_cast<double>(graph.adjacent.size()) / 6))
-    consider(ordering::metis_cut(graph));
-  return best;
+  std::vector<ordering::Side> undivided(graph.nodes(), ordering::separator);
+  if (graph.nodes() < 2) return undivided;
+  const ordering::CutCost cost(graph, left_share);
+  std::vector<Cut> cuts = ordering::straight_cuts(graph, ordering::layout(graph, region.node_number, places), cost);
+  if (!cuts.empty()) ordering::refine_cut(graph, smoothing_band, cost, cuts[0]);
+  if (cuts.empty() || cost.of(cuts[0]) > tolerated_length * std::sqrt(static_cast<double>(graph.adjacent.size()) / 6)) {
+    if (std::optional<Cut> cut = ordering::metis_cut(graph); cut && std::isfinite(cost.of(*cut))) cuts.push_back(*cut);
+  }
+  const auto best = std::ranges::min_element(cuts, {}, [&](const Cut& cut) { return cost.of(cut); });
+  return best == cuts.end() ? undivided : best->side;
 }
 
 Region half_of(Region region, std::span<const NodePlace> places, float left_share, ordering::Side wanted) {

@@ -1,9 +1,12 @@
 #include "linalg/ordering/dissection.hpp"
 
+#include <tbb/parallel_for_each.h>
 #include <tbb/parallel_invoke.h>
 
 #include <algorithm>
+#include <atomic>
 #include <numeric>
+#include <optional>
 
 #include "linalg/ordering/layout.hpp"
 #include "linalg/ordering/library_orderings.hpp"
@@ -14,18 +17,33 @@ namespace trigpoint::ordering {
 namespace {
 
 constexpr Index least_parallel_nodes = 400;
-/// A straight cut is first smoothed. If that helps, it was not the best of its kind, and a wider search follows where
-/// the separator is large enough to repay it.
+/// A straight cut is first smoothed. Where the separator is large enough to repay it, a wider search follows; and where
+/// it is larger still, several compete, since the direction that smooths best does not show before.
 constexpr Index narrow_band = 2;
-constexpr Index wide_band = 4;
+constexpr Index wide_band = 6;
+constexpr int most_wide_searches = 2;
 constexpr Index least_nodes_for_wide_band = 3000;
+constexpr Index least_nodes_for_rivals = 10'000;
+constexpr int rivals = 4;
 
-std::optional<Cut> find_cut(const Graph& graph, std::span<const Point> points) {
-  std::optional<Cut> cut = straight_cut(graph, points);
-  if (!cut) cut = straight_cut(graph, hop_layout(graph));
-  if (cut && refine_cut(graph, narrow_band, *cut) && graph.nodes() >= least_nodes_for_wide_band)
-    refine_cut(graph, wide_band, *cut);
-  return cut;
+/// `nodes` name in `whole` those of `graph`.
+std::optional<Cut> find_cut(const Graph& whole, const Graph& graph, std::span<const Point> points,
+                            std::span<const Index> nodes) {
+  Buffer<Index> outside(graph.nodes());
+  for (Index node = 0; node < graph.nodes(); ++node) outside[node] = whole.degree(nodes[node]) - graph.degree(node);
+  const CutCost cost(graph, outside);
+  std::vector<Cut> cuts = straight_cuts(graph, points, cost, graph.nodes() >= least_nodes_for_rivals ? rivals : 1);
+  if (cuts.empty()) cuts = straight_cuts(graph, hop_layout(graph), cost);
+  if (cuts.empty()) return std::nullopt;
+  std::atomic<bool> smoothed = false;
+  const auto smooth = [&](Cut& cut) {
+    if (refine_cut(graph, narrow_band, cost, cut)) smoothed = true;
+  };
+  cuts.size() > 1 ? tbb::parallel_for_each(cuts, smooth) : smooth(cuts[0]);
+  Cut& best = *std::ranges::min_element(cuts, {}, [&](const Cut& cut) { return cost.of(cut); });
+  const int searches = smoothed && graph.nodes() >= least_nodes_for_wide_band ? most_wide_searches : 0;
+  for (int search = 0; search < searches && refine_cut(graph, wide_band, cost, best); ++search) continue;
+  return std::move(best);
 }
 
 /// One side of a cut, numbered afresh.
@@ -65,7 +83,7 @@ void permute(std::span<Index> nodes, std::span<const Index> order) {
 /// the depth.
 void dissect_part(const Graph& whole, const Graph& graph, std::span<const Point> points, std::span<Index> nodes) {
   if (graph.nodes() <= most_leaf_nodes) return order_leaf(whole, nodes);
-  const std::optional<Cut> cut = find_cut(graph, points);
+  const std::optional<Cut> cut = find_cut(whole, graph, points, nodes);
   if (!cut) return permute(nodes, amd_ordering(graph));
 
   const std::array<Index, 3> first{0, cut->count[left_side], cut->count[left_side] + cut->count[right_side]};

@@ -47,22 +47,14 @@ class BandFlow {
   }
 
   /// The last, fruitless round got through the nodes on the source's side, and into but not out of the separator's.
-  bool improve(Cut& cut) const {
-    const auto side_of = [this](Index node) {
-      return nodes_[node].left == round_ ? source_side_ : nodes_[node].entered == round_ ? separator : sink_side_;
-    };
-    std::array<Index, 3> count = cut.count;
+  [[nodiscard]] Cut smallest_cut(Cut cut) const {
     for (const Index node : band_) {
-      --count[cut.side[node]];
-      ++count[side_of(node)];
+      const Node& found = nodes_[node];
+      --cut.count[cut.side[node]];
+      cut.side[node] = found.left == round_ ? source_side_ : found.entered == round_ ? separator : sink_side_;
+      ++cut.count[cut.side[node]];
     }
-    if (cost_of_cut(count[left_side], count[right_side], graph_.nodes()) >=
-        cost_of_cut(cut.count[left_side], cut.count[right_side], graph_.nodes())) {
-      return false;
-    }
-    cut.count = count;
-    for (const Index node : band_) cut.side[node] = side_of(node);
-    return true;
+    return cut;
   }
 
  private:
@@ -145,9 +137,13 @@ class BandFlow {
 
 }  // namespace
 
-bool refine_cut(const Graph& graph, Index depth, Cut& cut) {
+bool refine_cut(const Graph& graph, Index depth, const CutCost& cost, Cut& cut) {
   BandFlow flow(graph, cut, depth);
-  return flow.saturate(cut.count[separator]) && flow.improve(cut);
+  if (!flow.saturate(cut.count[separator])) return false;
+  Cut smallest = flow.smallest_cut(cut);
+  if (cost.of(smallest) >= cost.of(cut)) return false;
+  cut = std::move(smallest);
+  return true;
 }
 
 }  // namespace trigpoint::ordering

@@ -2,7 +2,6 @@
 
 #include <array>
 #include <cstdint>
-#include <optional>
 #include <vector>
 
 #include "linalg/ordering/graph.hpp"
@@ -25,19 +24,32 @@ struct Cut {
   Point along{};                 ///< the direction in which the separator runs
 };
 
-/// How a cut should divide the nodes.
-struct Balance {
-  float left_share = 0.5F;
-  float weight = 1.5F;  ///< of the penalty for missing that
+/// What is asked of a cut. One that leaves a side too small to make progress costs infinitely much.
+class CutCost {
+ public:
+  /// The flops that the separator and both sides are likely to take. `outside` has each node's neighbours in earlier
+  /// separators. Keeps a reference to it.
+  CutCost(const Graph& graph, std::span<const Index> outside);
+  /// The separator's size, with a steep penalty unless the left side has this share of the nodes.
+  CutCost(const Graph& graph, float left_share) : nodes_(graph.nodes()), left_share_(left_share) {}
+
+  [[nodiscard]] float of(Index left, Index right, Offset left_outside) const;
+  [[nodiscard]] float of(const Cut& cut) const;
+  [[nodiscard]] std::span<const Index> outside() const { return outside_; }
+
+ private:
+  Index nodes_;
+  float left_share_ = 0;  ///< 0 if flops count
+  std::span<const Index> outside_;
+  float degree_ = 0;  ///< the mean
+  Offset all_outside_ = 0;
 };
 
-/// The separator's size, with a penalty for unequal sides; infinite if one side is too small to make progress.
-float cost_of_cut(Index left, Index right, Index nodes, Balance balance = {});
-
-/// The best of many straight cuts in several directions; none if the points give no division.
-std::optional<Cut> straight_cut(const Graph& graph, std::span<const Point> points, Balance balance = {});
+/// The best straight cuts in at most so many of several directions, cheapest first; none if the points give no
+/// division.
+std::vector<Cut> straight_cuts(const Graph& graph, std::span<const Point> points, const CutCost& cost, int most = 1);
 
 /// Replaces the separator by the smallest one within `depth` edges of it, if that costs less. Returns whether it did.
-bool refine_cut(const Graph& graph, Index depth, Cut& cut);
+bool refine_cut(const Graph& graph, Index depth, const CutCost& cost, Cut& cut);
 
 }  // namespace trigpoint::ordering

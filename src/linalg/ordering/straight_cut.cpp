@@ -139,10 +139,12 @@ struct Choice {
   Index bin = 0;
 };
 
-Choice cheapest(const Buffer<Reach>& reaches, Index bins, Balance balance) {
+/// In each direction.
+std::array<Choice, directions> cheapest(const Buffer<Reach>& reaches, Index bins, const CutCost& cost) {
   struct Ends {
     Index low = 0;
     Index high = 0;
+    Index outside = 0;
   };
   std::vector<std::array<Ends, directions>> histogram(bins);
   for (const Reach& reach : reaches) {
@@ -152,51 +154,55 @@ Choice cheapest(const Buffer<Reach>& reaches, Index bins, Balance balance) {
       ++histogram[reach.high[d]][d].high;
     }
   }
-  Choice best;
+  for (std::size_t node = 0; node < cost.outside().size(); ++node) {
+    for (int d = 0; cost.outside()[node] > 0 && d < directions; ++d)
+      histogram[reaches[node].low[d]][d].outside += cost.outside()[node];
+  }
+  std::array<Choice, directions> best;
   for (int d = 0; d < directions; ++d) {
     Index left = 0;
     Index right = count_of(reaches);
+    Offset outside = 0;
     for (Index bin = 1; bin < bins; ++bin) {
       left += histogram[bin - 1][d].high;
       right -= histogram[bin - 1][d].low;
-      const float cost = cost_of_cut(left, right, count_of(reaches), balance);
-      if (cost < best.cost) best = {cost, d, bin};
+      outside += histogram[bin - 1][d].outside;
+      if (const float here = cost.of(left, right, outside); here < best[d].cost) best[d] = {here, d, bin};
     }
   }
   return best;
 }
 
-}  // namespace
-
-float cost_of_cut(Index left, Index right, Index nodes, Balance balance) {
-  if (std::min(left, right) <= nodes / 16) return std::numeric_limits<float>::infinity();
-  const float one = static_cast<float>(left) * (1 - balance.left_share);
-  const float other = static_cast<float>(right) * balance.left_share;
-  const float imbalance = (one + other) * (one + other) / (4 * one * other);
-  return static_cast<float>(nodes - left - right + 1) * (1 + balance.weight * (imbalance - 1));
-}
-
-std::optional<Cut> straight_cut(const Graph& graph, std::span<const Point> points, Balance balance) {
-  const Sample sample = sample_of(points);
-  const std::array<Point, directions> towards = directions_in(sample);
-  const Index bins = std::min(most_bins, 2 * static_cast<Index>(std::sqrt(graph.nodes())));
-  const Buffer<Reach> reaches = reaches_of(graph, bins_of(points, sample, towards, bins));
-  const Choice choice = cheapest(reaches, bins, balance);
-  if (std::isinf(choice.cost)) return std::nullopt;
-  Cut cut;
-  cut.along = towards[(choice.direction + directions / 2) % directions];
-  cut.side.resize(graph.nodes());
+Cut cut_at(const Buffer<Reach>& reaches, const Choice& choice, const Point& along) {
+  Cut cut{std::vector<Side>(reaches.size()), {}, along};
   Index left = 0;
   Index right = 0;
-  for (Index node = 0; node < graph.nodes(); ++node) {
+  for (std::size_t node = 0; node < reaches.size(); ++node) {
     const bool is_left = reaches[node].high[choice.direction] < choice.bin;
     const bool is_right = reaches[node].low[choice.direction] >= choice.bin;
     cut.side[node] = is_left ? left_side : is_right ? right_side : separator;
     left += is_left;
     right += is_right;
   }
-  cut.count = {left, right, graph.nodes() - left - right};
+  cut.count = {left, right, count_of(reaches) - left - right};
   return cut;
+}
+
+}  // namespace
+
+std::vector<Cut> straight_cuts(const Graph& graph, std::span<const Point> points, const CutCost& cost, int most) {
+  const Sample sample = sample_of(points);
+  const std::array<Point, directions> towards = directions_in(sample);
+  const Index bins = std::min(most_bins, 2 * static_cast<Index>(std::sqrt(graph.nodes())));
+  const Buffer<Reach> reaches = reaches_of(graph, bins_of(points, sample, towards, bins));
+  std::array<Choice, directions> choices = cheapest(reaches, bins, cost);
+  std::ranges::sort(choices, {}, [](const Choice& choice) { return std::pair(choice.cost, choice.direction); });
+  std::vector<Cut> cuts;
+  for (const Choice& choice : choices) {
+    if (std::isinf(choice.cost) || count_of(cuts) == most) break;
+    cuts.push_back(cut_at(reaches, choice, towards[(choice.direction + directions / 2) % directions]));
+  }
+  return cuts;
 }
 
 }  // namespace trigpoint::ordering
