@@ -114,7 +114,7 @@ sparse::Structure structure_of(const BlockPattern& pattern, const cholmod_factor
       assert(unknown[column] == pattern.first_unknown[nodes.back()]);
     }
   }
-  sparse::Structure structure = sparse::structure_of(pattern, std::move(supernodes), nodes, owner);
+  sparse::Structure structure = sparse::structure_of(pattern, std::move(supernodes), nodes, owner, false);
   assert(structure.panel_values == static_cast<const Long*>(factor.px)[factor.nsuper]);
   return structure;
 }

@@ -97,7 +97,11 @@ double invert_in_place(int n, double* a) {
   if (n == 0) return 0;
   std::vector<double> factor(a, a + Offset{n} * n);
   if (!factor_by_columns(n, factor.data())) return NAN;
-  with_algebra(n, [&](const dense::FrontAlgebra& algebra) { algebra.invert(n, n, {factor.data(), n}, {a, n}); });
+  Buffer<double> front(Offset{n} * (n + dense::spare_columns(n, n)));
+  with_algebra(n, [&](const dense::FrontAlgebra& algebra) {
+    algebra.invert({factor.data(), n, n, false}, {front.data(), n});
+  });
+  std::copy_n(front.begin(), factor.size(), a);
   double log_determinant = 0;
   for (Offset k = 0; k < n; ++k) log_determinant += 2 * std::log(factor[k * n + k]);
   return log_determinant;

@@ -11,8 +11,6 @@ namespace {
 
 /// The side of a task's share of a product, and a multiple of every kernel's tile.
 constexpr Index piece = 192;
-/// Columns that a solve reads side by side: as many streams as the hardware prefetches well.
-constexpr Index solve_width = 16;
 
 Runs runs_of(std::span<const Run> runs) { return {runs.data(), runs.data() + runs.size()}; }
 
@@ -29,17 +27,18 @@ bool factorise_unblocked(Index size, Matrix block) {
   return true;
 }
 
-/// A solve does so little with each number that it would mostly wait for them, since it reads across the columns. So
-/// each product fetches the next block of the factor, which lies beside its own, and this fetches the triangles.
-[[gnu::always_inline]] inline void prefetch_triangle(Index size, Matrix corner) {
-  for (Index j = 0; j < size; ++j) {
-    __builtin_prefetch(corner.at(j, j));
-    __builtin_prefetch(corner.at(size - 1, j));
+/// The triangle of a strip, with its columns `Panel::strip_width` apart.
+struct Triangle {
+  Triangle(const Panel& panel, Index first) {
+    const double* next = panel.diagonal(first);
+    for (Index j = 0, width = panel.width_at(first); j < width; ++j) {
+      for (Index i = j; i < width; ++i) *matrix().at(i, j) = *next++;
+    }
   }
-}
+  Matrix matrix() { return {numbers, Panel::strip_width}; }
 
-/// Inverting w columns at once wastes about 2 w² flops a row, while narrow steps read the front more often.
-Index inversion_width(Index rows) { return rows > 2000 ? 192 : rows > 600 ? 96 : rows > 150 ? 48 : 24; }
+  double numbers[Panel::strip_width * Panel::strip_width];
+};
 
 }  // namespace
 
@@ -125,33 +124,51 @@ void FrontAlgebra::invert_columns(Index rows, Index columns, Matrix panel, Matri
   });
 }
 
-void FrontAlgebra::invert(Index rows, Index columns, Matrix panel, Matrix front) const {
-  assert(0 < columns && columns <= rows && rows <= front.stride);
-  const Index step = inversion_width(rows);
-  for (Index j = (columns - 1) / step * step; j >= 0; j -= step) {
-    invert_columns(rows - j, std::min(step, columns - j), panel.from(j, j), front.from(j, j));
+void FrontAlgebra::invert(const Panel& panel, Matrix front) const {
+  assert(0 < panel.columns && panel.columns <= panel.rows && panel.rows <= front.stride);
+  const Index step = spare_columns(panel.rows, panel.columns);
+  const Matrix spare = front.from(0, panel.rows);
+  for (Index j = (panel.columns - 1) / step * step; j >= 0; j -= step) {
+    const Index width = std::min(step, panel.columns - j);
+    in_pieces(width, piece / 8, [&](Index begin, Index end) {
+      for (Index k = begin; k < end; ++k) {
+        panel.for_pieces(j + k, [&](const double* numbers, Index top, Index bottom) {
+          std::copy(numbers, numbers + (bottom - top), spare.at(top, k));
+        });
+      }
+    });
+    invert_columns(panel.rows - j, width, spare.from(j, 0), front.from(j, j));
   }
 }
 
-void FrontAlgebra::solve_forward(Index rows, Index columns, Matrix panel, Index count, Matrix x) const {
-  for (Index j = 0; j < columns; j += solve_width) {
-    const Index width = std::min(solve_width, columns - j);
-    const Index next = j + width;
-    prefetch_triangle(width, panel.from(j, j));
-    kernels_.substitute(count, width, x.from(0, j), transposed(panel.from(j, j)));
-    kernels_.subtract_product({count, rows - next, width, x.from(0, j), transposed(panel.from(next, j)),
-                               x.from(0, next), false, Product::whole, panel.at(next, next)});
+void FrontAlgebra::store(Matrix factorised, const Panel& panel) const {
+  in_pieces(panel.columns, piece / 2, [&](Index begin, Index end) {
+    for (Index j = begin; j < end; ++j) {
+      panel.for_pieces(j, [&](double* numbers, Index top, Index bottom) {
+        std::copy(factorised.at(top, j), factorised.at(bottom, j), numbers);
+      });
+    }
+  });
+}
+
+// A solve does so little with each number that it would mostly wait for them. So each product fetches the next strip.
+void FrontAlgebra::solve_forward(const Panel& panel, Index count, Matrix x) const {
+  for (Index j = 0; j < panel.columns; j += Panel::strip_width) {
+    const Index width = panel.width_at(j);
+    const Matrix below = panel.below_triangle(j);
+    kernels_.substitute(count, width, x.from(0, j), transposed(Triangle(panel, j).matrix()));
+    kernels_.subtract_product({count, panel.rows - j - width, width, x.from(0, j), transposed(below),
+                               x.from(0, j + width), false, Product::whole, below.at(0, width)});
   }
 }
 
-void FrontAlgebra::solve_backward(Index rows, Index columns, Matrix panel, Index count, Matrix x) const {
-  for (Index j = (columns - 1) / solve_width * solve_width; j >= 0; j -= solve_width) {
-    const Index width = std::min(solve_width, columns - j);
-    const Index next = j + width;
-    prefetch_triangle(width, panel.from(j, j));
-    kernels_.subtract_product({count, width, rows - next, x.from(0, next), plain(panel.from(next, j)), x.from(0, j),
-                               false, Product::whole, panel.at(next, j - (j > 0 ? solve_width : width))});
-    divide_by_factor(count, width, x.from(0, j), panel.from(j, j));
+void FrontAlgebra::solve_backward(const Panel& panel, Index count, Matrix x) const {
+  for (Index j = (panel.columns - 1) / Panel::strip_width * Panel::strip_width; j >= 0; j -= Panel::strip_width) {
+    const Index width = panel.width_at(j);
+    const Matrix below = panel.below_triangle(j);
+    kernels_.subtract_product({count, width, panel.rows - j - width, x.from(0, j + width), plain(below), x.from(0, j),
+                               false, Product::whole, panel.diagonal(j) - below.stride * width});
+    divide_by_factor(count, width, x.from(0, j), Triangle(panel, j).matrix());
   }
 }
 

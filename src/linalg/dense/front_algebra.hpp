@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "linalg/dense/kernels.hpp"
+#include "linalg/dense/panel.hpp"
 
 // Blocked right-looking Cholesky without pivoting, substitution, and the block form of the recurrence for the inverse
 // (Takahashi, Fagan and Chin 1973), on dense column-major fronts of fewer than 2³⁰ rows.
@@ -21,14 +21,16 @@ class FrontAlgebra {
   /// Replaces the first columns [A₁₁; A₂₁] of a symmetric matrix by [L₁₁; L₂₁] of its Cholesky factor.
   /// Returns false if A₁₁ is not positive definite.
   [[nodiscard]] bool factorise(Index rows, Index columns, Matrix panel) const;
+  void store(Matrix factorised, const Panel& panel) const;
 
   /// Completes Z = N⁻¹ on a front (rows × rows, both triangles), given the factor's `panel` for its first columns and
-  /// Z₂₂ in the rest.
-  void invert(Index rows, Index columns, Matrix panel, Matrix front) const;
+  /// Z₂₂ in the rest. The front needs `spare_columns` more.
+  void invert(const Panel& panel, Matrix front) const;
 
-  /// Xᵀ = Xᵀ L⁻ᵀ and Xᵀ = Xᵀ L⁻¹ on a front, where `x` holds Xᵀ (count × rows). Both are serial.
-  void solve_forward(Index rows, Index columns, Matrix panel, Index count, Matrix x) const;
-  void solve_backward(Index rows, Index columns, Matrix panel, Index count, Matrix x) const;
+  /// Xᵀ = Xᵀ L⁻ᵀ and Xᵀ = Xᵀ L⁻¹ on a front, where `x` holds Xᵀ (count × rows). Both are serial, and need a packed
+  /// panel.
+  void solve_forward(const Panel& panel, Index count, Matrix x) const;
+  void solve_backward(const Panel& panel, Index count, Matrix x) const;
 
   /// See `Kernels`.
   void gather(std::span<const Run> runs, Index size, Matrix large, Matrix small) const;
@@ -46,5 +48,11 @@ class FrontAlgebra {
   const Kernels& kernels_;
   bool parallel_;
 };
+
+/// How many columns are inverted at once. That wastes about 2 w² flops a row, while narrow steps read the front more
+/// often.
+inline Index spare_columns(Index rows, Index columns) {
+  return std::min(columns, rows > 2000 ? 192 : rows > 600 ? 96 : rows > 150 ? 48 : 24);
+}
 
 }  // namespace trigpoint::dense

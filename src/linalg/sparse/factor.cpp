@@ -58,10 +58,10 @@ Pivots pivots_of(Factor& factor, Index first, Index last, std::span<const double
   double product = 1;
   for (Index s = first; s <= last; ++s) {
     const Supernode& supernode = factor.structure.supernodes[s];
-    const dense::Matrix panel = factor.panel(supernode);
+    const dense::Panel panel = factor.panel(supernode);
     for (const Block& block : factor.structure.blocks_of(supernode)) {
       for (Index i = 0; block.row == block.column && i < block.width; ++i) {
-        const double root = *panel.at(block.row + i, block.row + i);
+        const double root = *panel.diagonal(block.row + i);
         const double ratio = root * root / values[block.value_start + Offset{i} * (block.width + 1)];
         if (!(ratio > 0)) return {0, 0};  // infinities and NaNs can pass the factorisation itself
         pivots.smallest_ratio = std::min(pivots.smallest_ratio, ratio);

@@ -45,15 +45,18 @@ class Stack {
   }
 
   [[nodiscard]] double* of(Index supernode) { return numbers_.data() + start_[supernode - first_]; }
+  /// Room for a panel while it is factorised.
+  [[nodiscard]] double* spare(Offset count) {
+    if (std::ssize(spare_) < count) spare_ = Buffer<double>(count);
+    return spare_.data();
+  }
 
  private:
   alignas(64) Index first_ = 0;  ///< aligned to keep the threads' stacks out of each other's cache lines
   std::vector<Offset> start_;
   Buffer<double> numbers_;
+  Buffer<double> spare_;
 };
-
-inline Offset area_of_front(const Supernode& supernode) { return front_area(supernode.rows()); }
-inline Offset area_of_update(const Supernode& supernode) { return front_area(supernode.below); }
 
 /// A supernodal Cholesky factor, with what the algorithms on it share.
 struct Factor {
@@ -61,7 +64,7 @@ struct Factor {
   Structure structure;
   Schedule schedule;
   Workspace workspace{schedule.workspace};
-  double* panels = nullptr;     ///< column-major and one after another, as CHOLMOD has them too; not owned
+  double* panels = nullptr;     ///< one after another; not owned
   std::vector<Stack> stacks{};  ///< per task slot
   /// Of the open supernode. `factorise` leaves the lower triangle of the Schur complement here, and `invert` uses up
   /// both triangles of the inverse.
@@ -73,12 +76,12 @@ struct Factor {
     if (!put_away) return;
     const Supernode& root = structure.supernodes[task.root];
     put_away({panels + structure.supernodes[task.first].panel_start,
-              panels + std::min(root.panel_start + Offset{root.rows()} * root.columns, structure.panel_values)});
-  }
-  [[nodiscard]] dense::Matrix panel(const Supernode& supernode) {
-    return {panels + supernode.panel_start, supernode.rows()};
+              panels + std::min(root.panel_start + structure.panel_size(root), structure.panel_values)});
   }
   [[nodiscard]] dense::FrontAlgebra algebra(const Task& task) const { return {kernels, !task.subdomain}; }
+  [[nodiscard]] dense::Panel panel(const Supernode& supernode) {
+    return {panels + supernode.panel_start, supernode.rows(), supernode.columns, structure.packed};
+  }
 };
 
 /// Completes a structure from `structure_of` and plans the tasks on it.

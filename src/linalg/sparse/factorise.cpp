@@ -62,7 +62,7 @@ class Factorisation {
       const auto for_children = [&](const auto& add) {
         factor_.structure.for_each_child(s, [&](Index child) { add(update_of(child)); });
       };
-      if (!eliminate_front(factor_.algebra(task), update_of(s), for_children)) return false;
+      if (!eliminate_front(task, update_of(s), for_children, stack.spare(area_of_panel(supernodes_[s])))) return false;
     }
     return true;
   }
@@ -72,7 +72,9 @@ class Factorisation {
     const auto for_children = [&](const auto& add) {
       for (const Index child : tasks_[t].children) add(update_of(child));
     };
-    const bool definite = eliminate_front(factor_.algebra(tasks_[t]), update_of(t), for_children);
+    Workspace::Loan panel = factor_.workspace.borrow(area_of_panel(supernodes_[tasks_[t].root]));
+    const bool definite = eliminate_front(tasks_[t], update_of(t), for_children, panel.get());
+    if (tasks_[t].root == factor_.structure.open) factor_.open_front = std::move(panel);
     for (const Index child : tasks_[t].children) updates_[child].reset();
     return definite;
   }
@@ -87,11 +89,10 @@ class Factorisation {
   /// The children's updates go into the panel first, and into the new update only after its product, which so need not
   /// be cleared or read.
   template <class ForChildren>
-  bool eliminate_front(const dense::FrontAlgebra& algebra, const Update& update, const ForChildren& for_children) {
+  bool eliminate_front(const Task& task, const Update& update, const ForChildren& for_children, double* room) {
+    const dense::FrontAlgebra algebra = factor_.algebra(task);
     const Supernode& self = update.of;
-    const bool open = &self - supernodes_.data() == factor_.structure.open;
-    if (open) factor_.open_front = factor_.workspace.borrow(area_of_front(self));
-    const Matrix panel = open ? Matrix{factor_.open_front.get(), front_stride(self.rows())} : factor_.panel(self);
+    const Matrix panel{room, front_stride(self.rows())};
     algebra.clear(self.rows(), self.columns, panel);
     for (const Block& block : factor_.structure.blocks_of(self)) {
       const Matrix place = panel.from(block.row, block.column);
@@ -100,8 +101,9 @@ class Factorisation {
     for_children([&](const Update& child) {
       algebra.scatter_add(child.of.runs, 0, rows_in_panel(child.of, self), child.matrix(), panel, 0);
     });
-    if (open) return true;
+    if (task.root == factor_.structure.open) return true;
     if (!algebra.factorise(self.rows(), self.columns, panel)) return false;
+    algebra.store(panel, factor_.panel(self));
 
     const Matrix below = panel.from(self.columns, 0);
     algebra.subtract_product(

@@ -44,8 +44,7 @@ class Inversion {
   }
 
   void complete(const Task& task, const Supernode& self, Matrix front) {
-    if (task.root != factor_.structure.open)
-      factor_.algebra(task).invert(self.rows(), self.columns, factor_.panel(self), front);
+    if (task.root != factor_.structure.open) factor_.algebra(task).invert(factor_.panel(self), front);
     for (const Block& block : factor_.structure.blocks_of(self)) {
       const Matrix place = front.from(block.row, block.column);
       for_each_value(block, [&](Index i, Index j, Offset value) { values_[value] = *place.at(i, j); });

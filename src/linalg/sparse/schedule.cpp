@@ -53,7 +53,7 @@ std::vector<Offset> serial_needs(const Structure& structure, const std::vector<T
   std::vector<Offset> need(tasks.size());
   const auto root = [&](Index task) -> const Supernode& { return structure.supernodes[tasks[task].root]; };
   for (Index t = 0; t < count_of(tasks); ++t) {
-    const Offset front = tasks[t].subdomain ? 0 : front_area(root(t).rows());
+    const Offset front = tasks[t].subdomain ? 0 : area_of_front(root(t));
     Offset updates = 0;
     inverting[t] = front;
     for (const Index child : tasks[t].children) {
@@ -61,10 +61,10 @@ std::vector<Offset> serial_needs(const Structure& structure, const std::vector<T
       updates += front_area(root(child).below);
       // The child that comes last frees its parent's front as soon as it has copied from it.
       const bool last = child == tasks[t].children.front();
-      inverting[t] = std::max(
-          {inverting[t], inverting[child], front + (last ? front_area(root(child).rows()) : inverting[child])});
+      inverting[t] =
+          std::max({inverting[t], inverting[child], front + (last ? area_of_front(root(child)) : inverting[child])});
     }
-    const Offset handed_on = tasks[t].root == structure.open ? front : front_area(root(t).below);
+    const Offset handed_on = tasks[t].root == structure.open ? front : area_of_update(root(t)) + area_of_panel(root(t));
     factorising[t] = std::max(factorising[t], updates + handed_on);
     need[t] = std::max(factorising[t], inverting[t]);
   }

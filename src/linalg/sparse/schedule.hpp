@@ -3,6 +3,7 @@
 #include <functional>
 #include <vector>
 
+#include "linalg/dense/front_algebra.hpp"
 #include "linalg/sparse/structure.hpp"
 
 // The elimination tree cut into tasks: small subtrees whole (Geist and Ng 1989), and the supernodes above them singly.
@@ -45,5 +46,13 @@ inline Offset front_stride(Index rows) {
 }
 
 inline Offset front_area(Index rows) { return front_stride(rows) * rows; }
+
+/// With the room that its inversion needs.
+inline Offset area_of_front(const Supernode& supernode) {
+  const Index rows = supernode.rows();
+  return front_stride(rows) * (rows + dense::spare_columns(rows, supernode.columns));
+}
+inline Offset area_of_panel(const Supernode& supernode) { return front_stride(supernode.rows()) * supernode.columns; }
+inline Offset area_of_update(const Supernode& supernode) { return front_area(supernode.below); }
 
 }  // namespace trigpoint::sparse

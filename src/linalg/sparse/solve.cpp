@@ -98,8 +98,7 @@ class Substitution {
         handed_on_[child].reset();
       }
       add_own_rows(self, x);
-      if (s != factor_.structure.open)
-        algebra_.solve_forward(self.rows(), self.columns, factor_.panel(self), width_, {x, width_});
+      if (s != factor_.structure.open) algebra_.solve_forward(factor_.panel(self), width_, {x, width_});
       store_own_rows(self, x);
       if (s == task.root) break;
       if (self.first_descendant == supernodes_[self.parent].first_descendant) clear(self.parent);
@@ -122,8 +121,7 @@ class Substitution {
       if (s < task.root) copy_from_parent(self, stack.of(self.parent), x);
       std::fill_n(x, length(self.columns), 0.0);
       add_own_rows(self, x);
-      if (s != factor_.structure.open)
-        algebra_.solve_backward(self.rows(), self.columns, factor_.panel(self), width_, {x, width_});
+      if (s != factor_.structure.open) algebra_.solve_backward(factor_.panel(self), width_, {x, width_});
       store_own_rows(self, x);
     }
     if (!task.children.empty()) hand_on(t, stack.of(task.root), supernodes_[task.root].rows());

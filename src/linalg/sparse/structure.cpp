@@ -134,7 +134,7 @@ void line_up(Structure& structure) {
   for (Supernode& supernode : supernodes) {
     supernode.first_column = std::exchange(column, column + supernode.columns);
     supernode.panel_start = structure.panel_values;
-    structure.panel_values += Offset{supernode.rows()} * supernode.columns;
+    structure.panel_values += structure.panel_size(supernode);
     if (supernode.parent == no_index) continue;
     assert(&supernodes[supernode.parent] > &supernode);
     Index& first = supernodes[supernode.parent].first_descendant;
@@ -188,8 +188,9 @@ void unite(std::vector<RowRange>& ranges) {
 }  // namespace
 
 Structure structure_of(const BlockPattern& pattern, std::vector<Supernode> supernodes, std::span<const Index> nodes,
-                       std::span<const Index> owner) {
+                       std::span<const Index> owner, bool packed) {
   Structure structure;
+  structure.packed = packed;
   structure.supernodes = std::move(supernodes);
   for (Index k = 0; k < count_of(owner); ++k) structure.supernodes[owner[k]].columns += pattern.size(nodes[k]);
   line_up(structure);

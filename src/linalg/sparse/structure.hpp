@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "linalg/dense/kernels.hpp"
+#include "linalg/dense/panel.hpp"
 #include "linalg/ordering/elimination_tree.hpp"
 
 // Symbolic factorisation on nodes. Supernodes are relaxed (Ashcraft and Grimes 1989): a child joins its parent if that
@@ -62,8 +62,13 @@ struct Structure {
   Buffer<Block> blocks;
   Buffer<Index> unknown;  ///< per column of the factor
   Offset panel_values = 0;
+  bool packed = true;     ///< the panels; CHOLMOD's are not
   Index open = no_index;  ///< a last supernode that is not eliminated here, and has no panel
 
+  [[nodiscard]] Offset panel_size(const Supernode& supernode) const {
+    return packed ? dense::Panel::packed_size(supernode.rows(), supernode.columns)
+                  : Offset{supernode.rows()} * supernode.columns;
+  }
   [[nodiscard]] std::span<const Block> blocks_of(const Supernode& supernode) const {
     return {blocks.data() + supernode.first_block, blocks.data() + supernode.end_block};
   }
@@ -81,7 +86,7 @@ struct Structure {
 /// each in that order. Fills in everything except the runs and the blocks' rows, which hold the factor's row until
 /// `connect_front` is called.
 Structure structure_of(const BlockPattern& pattern, std::vector<Supernode> supernodes, std::span<const Index> nodes,
-                       std::span<const Index> owner);
+                       std::span<const Index> owner, bool packed = true);
 
 /// `structure_of` the supernodes that suit the dense kernels. The last `open_nodes` of the order form the open one.
 Structure find_supernodes(const BlockPattern& pattern, const ordering::EliminationTree& tree, Index open_nodes = 0);
