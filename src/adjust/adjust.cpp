@@ -12,6 +12,7 @@
 #include "adjust/joint_observations.hpp"
 #include "adjust/memory_need.hpp"
 #include "adjust/randomness.hpp"
+#include "adjust/rank_blocks.hpp"
 #include "adjust/regularity.hpp"
 #include "adjust/search/rescue.hpp"
 #include "adjust/setting.hpp"
@@ -123,7 +124,11 @@ void warn_about_dropped(const Network& network, const RunState& state, Progress&
 Setting::Setting(const Network& network, const Options& given, Progress& progress, const RunControl& control)
     : options(checked_options(network, given, control)),
       preparation(timed_preparation(network, options, progress)),
-      context{network, options, preparation, control.team != nullptr ? *control.team : alone, progress} {}
+      context{network, options, preparation, control.team != nullptr ? *control.team : alone, progress} {
+  if (context.team.size() == 1) return;
+  const Phase phase(progress, "structure");
+  keep_share(*control.divided, preparation, share_of_rank(network, preparation, context.team));
+}
 
 Results adjust(const Network& network, const Options& options, Progress& progress) {
   return adjust(network, options, progress, {});

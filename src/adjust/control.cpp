@@ -49,8 +49,7 @@ std::map<Index, std::vector<double>> columns_in(const NetworkProblem& problem, I
   const Unknowns& unknowns = problem.unknowns();
   const Design& design = problem.design();
   std::map<Index, std::vector<double>> columns;
-  const Index whole = design.whole_block(block);
-  for (Index index = network.block_start[whole]; index < network.block_start[whole + 1]; ++index) {
+  for (Index index = network.block_start[block]; index < network.block_start[block + 1]; ++index) {
     const Observation& observation = network.observations[index];
     for (int end = 0; end < 3 && problem.selection().in_use[index] != 0; ++end) {
       const Index point = observation.points()[end];
@@ -70,7 +69,7 @@ std::map<Index, std::vector<double>> columns_in(const NetworkProblem& problem, I
           along_roles[axis] *= (fixed >> axis & 1) != 0 ? (weighted ? 0 : 1) : (weighted ? -1 : 0);
         const Vec3 row = local * (transposed(roles) * along_roles);
         if (!std::isfinite(dot(row, row))) continue;  // a sight between fixed points on one spot
-        std::copy_n(row.begin(), 3, &matrix[Offset{3} * (observation.row + k - design.whole_row(block))]);
+        std::copy_n(row.begin(), 3, &matrix[Offset{3} * (observation.row + k - design.row_start[block])]);
       }
     }
   }
@@ -175,11 +174,13 @@ void test_exactly(const NetworkProblem& problem, std::span<const ControlPoint* c
 /// The fixed and the weighted ones, in rising order.
 std::vector<Index> control_points(const NetworkProblem& problem) {
   const Network& network = problem.context().network;
-  std::vector<Index> points = fixed_points(problem);
+  std::vector<Index> weighted;
   for (Index index = 0; index < count_of(network.observations); ++index) {
     if (is_control(network.observations[index]) && problem.selection().in_use[index] != 0)
-      points.push_back(network.observations[index].from);
+      weighted.push_back(network.observations[index].from);
   }
+  std::vector<Index> points = problem.context().team.join(weighted);
+  std::ranges::copy(fixed_points(problem), std::back_inserter(points));
   std::sort(points.begin(), points.end());
   points.erase(std::unique(points.begin(), points.end()), points.end());
   return points;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "lsq/null_space.hpp"
+#include "network/spread_network.hpp"
 #include "platform/names.hpp"
 
 namespace trigpoint {
@@ -136,8 +137,8 @@ std::string describe_nothing_left(const Network& network, const Selection& selec
   }
   for (const DroppedPoint& dropped : selection.dropped_points)
     add("point " + network.points[dropped.point].id, dropped.reason);
-  for (const Rejection& rejection : selection.rejected)
-    add(network.describe(network.observations[rejection.observation]), rejection.reason);
+  const std::vector<Observation> records = records_named_in(network, selection.rejected);
+  for (std::size_t k = 0; k < records.size(); ++k) add(network.describe(records[k]), selection.rejected[k].reason);
   return "no observation is left to adjust, because of what was left out:\n  " + name_list(lines, 10, "\n  ");
 }
 

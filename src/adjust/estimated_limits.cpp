@@ -36,9 +36,11 @@ EstimatedLimits::EstimatedLimits(const NetworkRun& run, CriticalValues normal, b
 
 CriticalValues EstimatedLimits::of(Index observation) const {
   if (dof_.empty()) return normal_;
-  const Index group = run_.problem.context().network.observations[observation].group;
+  const Network& network = run_.problem.context().network;
+  const Index group = network.observations[observation].group;
   if (run_.problem.selection().in_use[observation] != 0) {
-    const bool acquitted = std::binary_search(acquitted_.begin(), acquitted_.end(), observation);
+    const bool acquitted =
+        !acquitted_.empty() && std::ranges::binary_search(acquitted_, network.share.number_of(observation));
     return acquitted ? CriticalValues{HUGE_VAL, HUGE_VAL} : in_use_[group];
   }
   if (dof_[group] > nearly_known) return normal_;

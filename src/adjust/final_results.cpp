@@ -11,6 +11,7 @@
 #include "adjust/misread_units.hpp"
 #include "adjust/parameter_results.hpp"
 #include "adjust/reliability.hpp"
+#include "network/spread_network.hpp"
 #include "platform/names.hpp"
 #include "platform/threads.hpp"
 #include "quality/statistics.hpp"
@@ -88,18 +89,22 @@ void report_rejections(const NetworkProblem& problem, const RunState& state, Res
   results.rejected = selection.rejected;
   results.dropped_points = selection.dropped_points;
   results.snooping_passes = state.snooping.passes;
-  Index doubtful = 0;
+  std::vector<Index> rivals;
   for (Rejection& rejection : results.rejected) {
-    if (const auto slot = results.share.find(network, rejection.observation)) {
-      std::fill_n(&results.rows.w[slot->row], network.observations[rejection.observation].rows(), missing);
-      results.per_observation.vector_test[slot->observation] = missing;
+    if (const Index index = network.share.find(rejection.observation); index != no_index) {
+      std::fill_n(&results.rows.w[network.observations[index].row], network.observations[index].rows(), missing);
+      results.per_observation.vector_test[index] = missing;
     }
     // A rival that had to go as well was a blunder of its own.
     Index& rival = rejection.inseparable_from;
-    if (rival != no_index && selection.in_use[rival] == 0) rival = no_index;
-    if (rival == no_index) continue;
-    rejection.reason += "; it cannot be told apart from " + network.describe(network.observations[rival]);
-    ++doubtful;
+    if (rival != no_index && !selection.uses(rival)) rival = no_index;
+    if (rival != no_index) rivals.push_back(rival);
+  }
+  const std::vector<Observation> records = records_of(network, rivals);
+  Index doubtful = 0;
+  for (Rejection& rejection : results.rejected) {
+    if (rejection.inseparable_from != no_index)
+      rejection.reason += "; it cannot be told apart from " + network.describe(records[doubtful++]);
   }
   Progress& progress = problem.context().progress;
   if (doubtful > 0) {
@@ -109,7 +114,8 @@ void report_rejections(const NetworkProblem& problem, const RunState& state, Res
                     doubtful, state.snooping.removed.size()));
   }
   std::vector<std::string> kept;
-  for (const Index index : state.snooping.indispensable) kept.push_back(network.describe(network.observations[index]));
+  for (const Observation& record : records_of(network, state.snooping.indispensable))
+    kept.push_back(network.describe(record));
   if (!kept.empty()) progress.warn("kept despite a failed test, because the network needs them: " + name_list(kept));
 }
 

@@ -15,19 +15,21 @@ void suggest_slips(NetworkRun& run) {
   const SlipFinder slips(context.network, run.problem.unknowns(), context.preparation.reductions,
                          run.state.coordinates);
   std::vector<Rejection>& removed = run.state.snooping.removed;
-  std::vector<double> sizes(removed.size(), 0);
-  for (std::size_t number = 0; number < removed.size(); ++number) {
-    const auto slot = run.results.share.find(context.network, removed[number].observation);
-    for (int k = 0; slot && k < context.network.observations[removed[number].observation].rows(); ++k)
-      sizes[number] = std::fmax(sizes[number], std::abs(run.results.rows.w[slot->row + k]));
+  std::vector<Rejection*> suspended;
+  std::vector<double> sizes;
+  for (Rejection& rejection : removed) {
+    if (!run.problem.layout().uses(rejection.observation)) continue;
+    suspended.push_back(&rejection);
+    double& size = sizes.emplace_back(0);
+    const Index index = context.network.share.find(rejection.observation);
+    for (int k = 0; index != no_index && k < context.network.observations[index].rows(); ++k)
+      size = std::fmax(size, std::abs(run.results.rows.w[context.network.observations[index].row + k]));
   }
   context.team.sum(sizes);
   std::vector<Misfit> misfits;
-  for (Rejection& rejection : removed) {
-    if (run.problem.layout().in_use[rejection.observation] == 0) continue;
-    const Misfit& misfit = misfits.emplace_back(Misfit{rejection.observation, sizes[&rejection - removed.data()]});
-    if (const std::string slip = slips.describe(misfit); !slip.empty()) rejection.reason += "; " + slip;
-  }
+  for (std::size_t k = 0; k < sizes.size(); ++k) misfits.push_back({suspended[k]->observation, sizes[k]});
+  const std::vector<std::string> texts = slips.describe(misfits);
+  for (std::size_t k = 0; k < texts.size(); ++k) suspended[k]->reason += texts[k].empty() ? "" : "; " + texts[k];
   const std::vector<std::string> setups = slips.describe_setups(misfits);
   if (!setups.empty()) context.progress.warn("among the removed, " + name_list(setups, 20, "; "));
 }
@@ -63,14 +65,13 @@ void explain_misfits(NetworkRun& run, const Step& step) {
   const std::vector<ControlTest>& tests = run.results.control;
   // Every test is large beside a blunder or wrong weights. A point is named only if it is the best single explanation.
   double worst = 0;
-  if (!tests.empty()) {
-    run.results.share.for_each(context.network, [&](Index index, Share::Slot slot) {
-      if (run.problem.selection().in_use[index] == 0 || context.network.observations[index].to == no_index) return;
-      worst = std::fmax(worst, std::fmax(run.results.per_observation.vector_test[slot.observation],
-                                         std::pow(run.results.rows.w[slot.row], 2)));
-    });
-    context.team.maximum({&worst, 1});
+  for (Index index = 0; index < count_of(context.network.observations) && !tests.empty(); ++index) {
+    const Observation& observation = context.network.observations[index];
+    if (run.problem.selection().in_use[index] == 0 || observation.to == no_index) continue;
+    worst = std::fmax(worst, std::fmax(run.results.per_observation.vector_test[index],
+                                       std::pow(run.results.rows.w[observation.row], 2)));
   }
+  worst = context.team.maximum_of(worst);
   const bool convicted = !state.snooping.suspect_control.empty();
   const bool stands_out =
       !tests.empty() && tests[0].statistic > 1.001 * worst &&

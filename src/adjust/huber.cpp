@@ -36,13 +36,11 @@ bool reweigh(NetworkRun& run, const Step& step, std::span<const double> residual
   const auto shifts = huber_shifts(problem.problem(), problem.solver(), step.values, limits, residuals, sound);
   if (!shifts) return false;
   // The extra variance |b|/λ gives the same solution as the shift b.
-  std::vector<double> inflation(problem.context().network.rows(), 0);
-  design.for_each_row([&](Index row, Index whole) {
+  run.inflation.resize(design.rows());
+  for (Index row = 0; row < design.rows(); ++row) {
     const double shift = std::abs((*shifts)[row]);
-    inflation[whole] = 1 + (shift > 0 ? shift / limits[row] / std::pow(rows.sd_observed[row], 2) : 0);
-  });
-  problem.context().team.sum(inflation);
-  run.inflation = std::move(inflation);
+    run.inflation[row] = 1 + (shift > 0 ? shift / limits[row] / std::pow(rows.sd_observed[row], 2) : 0);
+  }
   return true;
 }
 
@@ -78,13 +76,11 @@ std::string solve_robustly(NetworkRun& run, const Step& step) {
     const bool stationary = run.state.at_minimum && fit.explained < misfit_noise(fit.misfit);
     if (problem.unknowns().linear() || stationary || shift <= run.options.tolerance || fit.explained < 1e-10) {
       run.measure(step);
-      const Network& network = problem.context().network;
-      problem.share().for_each(network, [&](Index index, Share::Slot /*slot*/) {
-        const Observation& observation = network.observations[index];
+      for (const Observation& observation : problem.context().network.observations) {
         const double* inflation = &run.inflation[observation.row];
         run.results.per_observation.robust_weight.push_back(
             1 / *std::max_element(inflation, inflation + observation.rows()));
-      });
+      }
       return {};
     }
     // Blunders that stay in can bend the network so far that plain steps overshoot.

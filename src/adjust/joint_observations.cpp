@@ -6,6 +6,7 @@
 #include <charconv>
 #include <numeric>
 
+#include "network/spread_network.hpp"
 #include "start/orientations.hpp"
 #include "trigpoint/error.hpp"
 
@@ -17,19 +18,21 @@ constexpr Index unasked_rows = 50;
 constexpr std::size_t most_chosen = 2000;
 constexpr Index rows_at_once = 16;
 
-/// One row of the design.
-using Coefficients = std::vector<std::pair<Offset, double>>;
+struct Coefficient {
+  Index row;  ///< among the chosen
+  Offset unknown;
+  double value;
+};
 
-Coefficients coefficients_of(const Design& design, Index row) {
+void add_coefficients(const Design& design, Index row, Index place, std::vector<Coefficient>& coefficients) {
   const auto block =
       std::upper_bound(design.row_start.begin(), design.row_start.end(), row) - design.row_start.begin() - 1;
-  Coefficients coefficients;
   for (const Slab& slab : design.slabs_of(static_cast<Index>(block))) {
     for (int k = 0; k < slab.columns && row >= slab.row && row < slab.row + slab.rows; ++k) {
-      coefficients.emplace_back(design.pattern.first_unknown[slab.node] + k, design.matrix(slab)(row - slab.row, k));
+      coefficients.push_back(
+          {place, design.pattern.first_unknown[slab.node] + k, design.matrix(slab)(row - slab.row, k)});
     }
   }
-  return coefficients;
 }
 
 /// The coordinates and unknowns from which the adjustment started.
@@ -46,18 +49,19 @@ Coordinates starting_coordinates(const NetworkProblem& problem) {
 
 std::vector<Index> chosen_observations(const Network& network, const Options& options) {
   const std::vector<std::string>& names = options.covariance_observations;
+  const Offset count = network.total(Per::observation);
   std::vector<Index> chosen;
-  if (names == std::vector<std::string>{"all"} || (names.empty() && network.rows() <= unasked_rows)) {
-    chosen.resize(network.observations.size());
+  if (names == std::vector<std::string>{"all"} || (names.empty() && network.total(Per::row) <= unasked_rows)) {
+    chosen.resize(count);
     std::iota(chosen.begin(), chosen.end(), 0);
   }
   for (std::size_t k = chosen.empty() ? 0 : names.size(); k < names.size(); ++k) {
     Index number = 0;
     const char* last = names[k].data() + names[k].size();
     const bool whole = std::from_chars(names[k].data(), last, number).ptr == last;
-    if (!whole || number < 1 || number > count_of(network.observations)) {
-      throw InputError(fmt::format("covariance_observations takes 'all' or numbers from 1 to {}, not '{}'",
-                                   network.observations.size(), names[k]));
+    if (!whole || number < 1 || number > count) {
+      throw InputError(
+          fmt::format("covariance_observations takes 'all' or numbers from 1 to {}, not '{}'", count, names[k]));
     }
     chosen.push_back(number - 1);
   }
@@ -72,36 +76,39 @@ JointObservations solve_joint_observations(const NetworkProblem& problem, double
   const RunContext& context = problem.context();
   const Network& network = context.network;
   JointObservations joint;
-  std::vector<Index> rows;
-  for (const Index index : chosen_observations(network, context.options)) {
-    if (problem.layout().in_use[index] == 0) continue;
-    joint.observations.push_back(index);
-    for (int k = 0; k < network.observations[index].rows(); ++k) rows.push_back(network.observations[index].row + k);
+  joint.observations = chosen_observations(network, context.options);
+  std::erase_if(joint.observations, [&](Index number) { return !problem.layout().uses(number); });
+  std::vector<Index> rows;  // `no_index` where another rank has them
+  for (const Observation& record : records_of(network, joint.observations)) {
+    for (int k = 0; k < record.rows(); ++k) rows.push_back(network.share.find(record.row + k, Per::row));
   }
   if (rows.empty()) return joint;
 
-  // The problem's own design holds only this rank's rows.
-  Linearisation whole(network, problem.layout(), problem.unknowns(), context.preparation.reductions);
-  const bool computable = whole.update(starting_coordinates(problem)) == no_index;
-  for (const Index row : rows) joint.free_terms.push_back(computable ? whole.design().misclosure[row] : missing);
-  static_cast<void>(whole.update(problem.coordinates()));
-  std::vector<Coefficients> design(rows.size());
-  for (std::size_t k = 0; k < rows.size(); ++k) design[k] = coefficients_of(whole.design(), rows[k]);
-
+  Linearisation anew(network, problem.layout(), problem.unknowns(), context.preparation.reductions);
+  const bool computable = !context.team.maximum_of(anew.update(starting_coordinates(problem)) != no_index);
+  for (const Index row : rows)
+    joint.free_terms.push_back(!computable ? missing : row == no_index ? 0 : anew.design().misclosure[row]);
+  context.team.sum(joint.free_terms);
+  static_cast<void>(anew.update(problem.coordinates()));
   const Index size = count_of(rows);
+  std::vector<Coefficient> design;
+  for (Index k = 0; k < size; ++k) {
+    if (rows[k] != no_index) add_coefficients(anew.design(), rows[k], k, design);
+  }
+  design = context.team.join(design);
+
   joint.matrix.assign(Offset{size} * size, 0);
   Buffer<double> columns;
   for (Index first = 0; first < size; first += rows_at_once) {
     const int count = std::min(rows_at_once, size - first);
     columns.assign(Offset{problem.unknowns().count()} * count, 0);
-    for (int k = 0; k < count; ++k) {
-      for (const auto& [unknown, value] : design[first + k]) columns[unknown * count + k] += variance_scale * value;
+    for (const auto& [row, unknown, value] : design) {
+      if (row >= first && row < first + count) columns[unknown * count + row - first] += variance_scale * value;
     }
     problem.solver().solve(columns, count);
-    for (Offset i = 0; i < size; ++i) {
-      for (const auto& [unknown, value] : design[i]) {
-        for (int k = 0; k < count; ++k) joint.matrix[i * size + first + k] += value * columns[unknown * count + k];
-      }
+    for (const auto& [row, unknown, value] : design) {
+      for (int k = 0; k < count; ++k)
+        joint.matrix[Offset{row} * size + first + k] += value * columns[unknown * count + k];
     }
   }
   return joint;

@@ -19,7 +19,7 @@ constexpr Offset matrices_per_block = 6;
 
 Offset numbers_for_results(const NetworkProblem& problem) {
   const Network& network = problem.context().network;
-  return Offset{8} * problem.design().rows() + Offset{7} * problem.share().observations(network) +
+  return Offset{8} * problem.design().rows() + Offset{7} * count_of(network.observations) +
          Offset{14} * count_of(network.points) + Offset{8} * problem.unknowns().count();
 }
 
@@ -30,7 +30,7 @@ Offset numbers_for_blocks(const NetworkProblem& problem) {
   std::vector<Offset> largest(thread_count(), 0);  // in rising order
   for (Index block = 0; block < design.blocks(); ++block) {
     if (design.rows(block) <= 3) continue;
-    const Index group = network.observations[network.block_start[design.whole_block(block)]].group;
+    const Index group = network.observations[network.block_start[block]].group;
     const Offset numbers =
         (matrices_per_block + count_of(network.groups[group].terms) - 1) * design.rows(block) * design.rows(block);
     if (numbers <= largest.front()) continue;

@@ -59,13 +59,13 @@ class BiasTests {
                                        const std::function<double(const Observation&)>& bias_of) const {
     std::array<double, 2> counts{};  // removed, and explained
     for (const Rejection& rejection : problem_.selection().rejected) {
-      const Observation& observation = network_.observations[rejection.observation];
-      const auto slot = problem_.share().find(network_, rejection.observation);
-      const bool chosen = observation.type == type && (group == no_index || observation.group == group);
-      if (!chosen || !slot || problem_.layout().in_use[rejection.observation] == 0) continue;
+      const Index index = network_.share.find(rejection.observation);
+      if (index == no_index || problem_.layout().in_use[index] == 0) continue;
+      const Observation& observation = network_.observations[index];
+      if (observation.type != type || (group != no_index && observation.group != group)) continue;
       const double bias = bias_of(observation);
       ++counts[0];
-      if (std::abs(fit_.residual[slot->row] + bias) < 0.25 * std::abs(bias)) ++counts[1];
+      if (std::abs(fit_.residual[observation.row] + bias) < 0.25 * std::abs(bias)) ++counts[1];
     }
     problem_.context().team.sum(counts);
     return counts[1] >= 3 && counts[1] >= 0.75 * counts[0];
@@ -129,12 +129,12 @@ class BiasTests {
     std::vector<double> weighted(design.rows(), 0);  // Pc
     std::array<double, 2> sums{};                    // cᵀPv and cᵀPc
     for (Index block = 0; block < design.blocks(); ++block) {
-      const Observation& observation = network_.observations[network_.block_start[design.whole_block(block)]];
+      const Observation& observation = network_.observations[network_.block_start[block]];
       const Index row = design.row_start[block];
       const bool chosen = observation.type == type && (group == no_index || observation.group == group);
       if (!chosen || design.rows(block) != 1 || design.active[row] == 0) continue;
       double variance = 0;
-      problem_.covariance().evaluate(design.whole_block(block), values_, &variance, nullptr);
+      problem_.covariance().evaluate(block, values_, &variance, nullptr);
       const double bias = bias_of(observation);
       weighted[row] = bias / variance;
       sums[0] += bias * fit_.weighted[row];
@@ -164,11 +164,19 @@ void warn_of_misread_types(const NetworkProblem& problem, const Fit& fit, std::s
   for (std::size_t k = 0; k < values.size(); ++k) misfits |= values[k] > 4 * problem.covariance().components()[k].start;
   if (!misfits || problem.dof() < 1) return;
   std::array<std::vector<Index>, observation_types.size()> groups_of;
-  for (const Observation& observation : problem.context().network.observations) {
+  const auto note = [&](const Observation& observation) {
     std::vector<Index>& groups = groups_of[static_cast<std::size_t>(observation.type)];
-    if (groups.size() > most_groups_tried || std::ranges::count(groups, observation.group) > 0) continue;
-    groups.push_back(observation.group);
+    const bool is_new = groups.size() <= most_groups_tried && std::ranges::count(groups, observation.group) == 0;
+    if (is_new) groups.push_back(observation.group);
+    return is_new;
+  };
+  const Network& network = problem.context().network;
+  std::vector<Numbered<Observation>> firsts;
+  for (Index index = 0; index < count_of(network.observations); ++index) {
+    if (note(network.observations[index])) firsts.push_back({index, network.observations[index]});
   }
+  groups_of = {};
+  for (const auto& [number, observation] : network.share.in_order(firsts)) note(observation);
   const BiasTests tests(problem, fit, values);
   for (const Meaning& given : meanings) {
     const std::vector<Index>& groups = groups_of[static_cast<std::size_t>(given.type)];

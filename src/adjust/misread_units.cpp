@@ -12,21 +12,19 @@ void warn_of_misread_variances(const Network& network, const Results& results, P
   constexpr Index most_samples = 2000;
   std::vector<double> sd;
   std::vector<double> ratios;
-  for (Index block = 0; block < network.blocks(); block += 1 + network.blocks() / most_samples) {
-    if (network.block_start[block] == network.block_start[block + 1]) continue;
+  const auto blocks = static_cast<Index>(network.total(Per::block));
+  for (Index number = 0; number < blocks; number += 1 + blocks / most_samples) {
+    const Index block = network.share.find(number, Per::block);
+    if (block == no_index || network.block_start[block] == network.block_start[block + 1]) continue;
     const Observation& observation = network.observations[network.block_start[block]];
     const double given = std::sqrt(network.covariances[network.covariance_start[block]]);
-    const auto slot = results.share.find(network, network.block_start[block]);
-    if (!slot || info(observation.type).angular || !(given > 0) || !(results.rows.redundancy[slot->row] > 0.01))
-      continue;
+    const double redundancy = results.rows.redundancy[observation.row];
+    if (info(observation.type).angular || !(given > 0) || !(redundancy > 0.01)) continue;
     sd.push_back(given);
-    ratios.push_back(std::abs(results.rows.residual[slot->row]) /
-                     (given * std::sqrt(results.rows.redundancy[slot->row])));
+    ratios.push_back(std::abs(results.rows.residual[observation.row]) / (given * std::sqrt(redundancy)));
   }
-  if (!results.share.whole()) {
-    sd = results.share.team->join(sd);
-    ratios = results.share.team->join(ratios);
-  }
+  sd = network.share.team().join(sd);
+  ratios = network.share.team().join(ratios);
   if (sd.empty() || median(sd) > finest_sd || !(median(ratios) > least_ratio)) return;
   progress.warn(fmt::format(
       "lengths have given standard deviations of about {:.2g} mm and residuals {:.0f} times as large, as if variances "

@@ -4,8 +4,8 @@
 
 #include "adjust/diagnosis.hpp"
 #include "adjust/memory_need.hpp"
-#include "adjust/rank_blocks.hpp"
 #include "datum/inner_constraints.hpp"
+#include "network/spread_network.hpp"
 #include "platform/memory.hpp"
 #include "start/orientations.hpp"
 #include "trigpoint/error.hpp"
@@ -20,9 +20,7 @@ NetworkProblem::NetworkProblem(const RunContext& context, Selection layout, Coor
       coordinates_(coordinates),
       building_(std::in_place, context.progress, "structure"),
       unknowns_(context.network, layout_, context.preparation.timeline),
-      linearisation_(context.network, layout_, unknowns_, context.preparation.reductions,
-                     blocks_of_rank(context, layout_, unknowns_)),
-      share_(share_of(context, design())),
+      linearisation_(context.network, layout_, unknowns_, context.preparation.reductions),
       covariance_(context.network, layout_, coordinates, inflation) {
   const Buffer<Vec3>& start = context.preparation.positions;
   std::vector<double>& orientations = coordinates.parameters[ParameterKind::orientation];
@@ -44,9 +42,8 @@ NetworkProblem::NetworkProblem(const RunContext& context, Selection layout, Coor
 
 Index NetworkProblem::try_linearise() {
   const Phase phase(context_.progress, "linearisation");
-  double failed = linearisation_.update(coordinates_);
-  context_.team.maximum({&failed, 1});
-  return static_cast<Index>(failed);
+  const Index failed = linearisation_.update(coordinates_);
+  return context_.team.maximum_of(failed == no_index ? no_index : context_.network.share.number_of(failed));
 }
 
 Index NetworkProblem::linearise_nearby() {
@@ -61,7 +58,7 @@ Index NetworkProblem::linearise_nearby() {
 void NetworkProblem::linearise() {
   const Index failed = linearise_nearby();
   if (failed == no_index) return;
-  throw NoSolution(context_.network.describe(context_.network.observations[failed]) +
+  throw NoSolution(context_.network.describe(records_of(context_.network, {&failed, 1})[0]) +
                    " cannot be computed from the present coordinates: its points coincide, or lie on one vertical");
 }
 
@@ -75,10 +72,7 @@ void NetworkProblem::suspend(const std::vector<Rejection>& rejections) {
   selection_ = layout_;
   for (const Rejection& rejection : rejections) selection_.reject(rejection);
   linearisation_.activate(selection_);
-  active_rows_ = context_.network.rows();
-  for (const Rejection& rejection : selection_.rejected) {
-    active_rows_ -= context_.network.observations[rejection.observation].rows();
-  }
+  active_rows_ = context_.team.sum_of(static_cast<Index>(std::ranges::count(design().active, 1)));
 }
 
 void NetworkProblem::check_memory() const {

@@ -27,7 +27,7 @@ class NetworkProblem {
   NetworkProblem(const RunContext& context, Selection layout, Coordinates& coordinates,
                  const std::vector<double>& inflation);
 
-  /// Linearises at the present coordinates. Returns an observation that has no equation there, or `no_index`.
+  /// Linearises at the present coordinates. Returns the number of an observation with no equation there, or `no_index`.
   [[nodiscard]] Index try_linearise();
   /// The same, but first nudges apart any points that coincide or lie on one vertical, if they are free.
   [[nodiscard]] Index linearise_nearby();
@@ -48,7 +48,6 @@ class NetworkProblem {
   [[nodiscard]] const Unknowns& unknowns() const { return unknowns_; }
   [[nodiscard]] const Coordinates& coordinates() const { return coordinates_; }
   [[nodiscard]] const Design& design() const { return linearisation_.design(); }
-  [[nodiscard]] const Share& share() const { return share_; }
   [[nodiscard]] const NetworkCovariance& covariance() const { return covariance_; }
   [[nodiscard]] const Datum& datum() const { return datum_; }
   [[nodiscard]] Problem problem() const { return {design(), covariance_, datum_, context_.team, context_.progress}; }
@@ -65,7 +64,6 @@ class NetworkProblem {
   std::optional<Phase> building_;
   Unknowns unknowns_;
   Linearisation linearisation_;
-  Share share_;
   NetworkCovariance covariance_;
   Datum datum_;
   std::unique_ptr<LeastSquares> solver_;

@@ -80,7 +80,7 @@ class SpreadSums {
         network_(problem_.context().network),
         values_(run.state.estimation.values),
         precision_(precision),
-        sums_(network_.points.size()) {}
+        sums_(4 * network_.points.size()) {}
 
   void add_block(Index block) {
     const Index first_row = network_.observations[network_.block_start[block]].row;
@@ -99,9 +99,10 @@ class SpreadSums {
     }
   }
 
-  [[nodiscard]] Spreads spreads() const {
+  [[nodiscard]] Spreads spreads() {
+    problem_.context().team.sum(sums_);
     Spreads result;
-    for (const ConfidenceFactors& sum : sums_) {
+    for (const double* sum = sums_.data(); sum != sums_.data() + sums_.size(); sum += 4) {
       const double horizontal = std::pow(sum[0] / sum[1], 2);
       result.push_back({horizontal, horizontal, std::pow(sum[2] / sum[3], 2), horizontal});
     }
@@ -136,8 +137,8 @@ class SpreadSums {
     const double weight = 1 / (variance * lever * lever);
     for (const Index point : observation.points()) {
       if (point == no_index) continue;
-      sums_[point][2 * part] += weight * std::sqrt(std::max(spread, 0.0));
-      sums_[point][2 * part + 1] += weight;
+      sums_[Offset{4} * point + 2 * part] += weight * std::sqrt(std::max(spread, 0.0));
+      sums_[Offset{4} * point + 2 * part + 1] += weight;
     }
   }
 
@@ -145,7 +146,7 @@ class SpreadSums {
   const Network& network_;
   std::span<const double> values_;
   const ComponentPrecision& precision_;
-  Spreads sums_;
+  std::vector<double> sums_;
   Offset rows_ = 0;
   Buffer<double> covariance_;
   Derivatives derivatives_;

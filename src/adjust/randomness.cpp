@@ -28,7 +28,7 @@ void draw_errors(const NetworkProblem& problem, std::span<const double> values, 
     Buffer<double> normals;
     for (Index block = begin; block < end; ++block) {
       const int rows = design.rows(block);
-      problem.covariance().evaluate(design.whole_block(block), values, zeroed(root, Offset{rows} * rows), nullptr);
+      problem.covariance().evaluate(block, values, zeroed(root, Offset{rows} * rows), nullptr);
       mask_inactive(design, block, 1, root.data());
       factor_in_place(rows, root.data());
       zeroed(normals, Offset{rows} * sets_at_once);
@@ -51,14 +51,14 @@ void judge_randomness_under_model(const NetworkProblem& problem, std::span<const
   std::vector<GroupStatistics>& groups = results.statistics.groups;
   if (std::ranges::all_of(groups, [](const GroupStatistics& group) { return group.randomness.passed; })) return;
   const Network& network = problem.context().network;
-  if (network.rows() >= too_many_rows) {
+  if (network.total(Per::row) >= too_many_rows) {
     for (GroupStatistics& group : groups) {
       if (!std::exchange(group.randomness.passed, true)) group.randomness.critical = missing;
     }
     return;
   }
   const Design& design = problem.design();
-  const int sets = (network.rows() < many_rows ? 5 : 1) * sets_at_once;
+  const int sets = (network.total(Per::row) < many_rows ? 5 : 1) * sets_at_once;
   Projector projector(problem.problem(), problem.solver(), values);
   Buffer<double> errors;
   std::vector<double> residuals(design.rows());

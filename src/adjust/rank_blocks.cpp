@@ -1,13 +1,15 @@
 #include "adjust/rank_blocks.hpp"
 
 #include "linalg/mpi/regions.hpp"
+#include "model/network_covariance.hpp"
+#include "network/spread_network.hpp"
 
 namespace trigpoint {
 
-std::optional<Buffer<Index>> blocks_of_rank(const RunContext& context, const Selection& layout,
-                                            const Unknowns& unknowns) {
-  if (context.team.size() == 1) return std::nullopt;
-  const Network& network = context.network;
+Share share_of_rank(const Network& network, const Preparation& preparation, Team& team) {
+  const Selection& layout = preparation.selection;
+  const NetworkCovariance checked(network, layout, {preparation.positions}, {});
+  const Unknowns unknowns(network, layout, preparation.timeline);
   mpi::BlockNodes blocks;
   blocks.start.reserve(network.blocks() + 1);
   blocks.node.reserve(3 * network.observations.size());
@@ -24,20 +26,14 @@ std::optional<Buffer<Index>> blocks_of_rank(const RunContext& context, const Sel
     }
     blocks.start.push_back(std::ssize(blocks.node));
   }
-  return mpi::own_region(context.team, std::move(blocks), unknowns.places(context.preparation.positions));
+  return share_of_blocks(network, mpi::own_region(team, std::move(blocks), unknowns.places(preparation.positions)),
+                         team);
 }
 
-Share share_of(const RunContext& context, const Design& design) {
-  if (context.team.size() == 1) return {};
-  const Network& network = context.network;
-  Share share{&context.team};
-  share.row_numbers.resize(design.rows());
-  design.for_each_row([&](Index row, Index whole) { share.row_numbers[row] = whole; });
-  for (const Design::Origin& origin : design.origins) {
-    for (Index index = network.block_start[origin.block]; index < network.block_start[origin.block + 1]; ++index)
-      share.observation_numbers.push_back(index);
-  }
-  return share;
+void keep_share(Network& network, Preparation& preparation, const Share& share) {
+  cut_down(network, share);
+  preparation.selection.keep(share);
+  preparation.reductions = share.part_of(Per::row, preparation.reductions);
 }
 
 }  // namespace trigpoint

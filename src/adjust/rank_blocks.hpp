@@ -1,14 +1,13 @@
 #pragma once
 
-#include "adjust/network_problem.hpp"
+#include "start/preparation.hpp"
 
 namespace trigpoint {
 
-/// The blocks of this rank's region of the network; none if it works alone, on all.
-std::optional<Buffer<Index>> blocks_of_rank(const RunContext& context, const Selection& layout,
-                                            const Unknowns& unknowns);
+/// The blocks of this rank's region of a whole network. Throws InputError for what only the whole can show.
+Share share_of_rank(const Network& network, const Preparation& preparation, Team& team);
 
-/// The observations in the blocks of a design.
-Share share_of(const RunContext& context, const Design& design);
+/// Cuts a whole network and its preparation down to a share.
+void keep_share(Network& network, Preparation& preparation, const Share& share);
 
 }  // namespace trigpoint

@@ -40,15 +40,13 @@ class BlockMeasurer {
   void measure(Index block, std::span<double> group_vtpv) {
     rows_ = design_.rows(block);
     first_row_ = design_.row_start[block];
-    const Index whole_block = design_.whole_block(block);
-    problem_.covariance().evaluate(whole_block, values_, zeroed(covariance_, rows_ * rows_), nullptr);
+    problem_.covariance().evaluate(block, values_, zeroed(covariance_, rows_ * rows_), nullptr);
     problem_.solver().block_cofactors(block, cofactors_);
     const std::span<const Slab> slabs = design_.slabs_of(block);
     auto slab = slabs.begin();
-    Index index = network_.block_start[whole_block];
-    for (Index own = problem_.share().slot_of(index); index < network_.block_start[whole_block + 1]; ++index, ++own) {
+    for (Index index = network_.block_start[block]; index < network_.block_start[block + 1]; ++index) {
       const Observation& observation = network_.observations[index];
-      const Index row = design_.own_row(block, observation.row);
+      const Index row = observation.row;
       Vec3 influence{};  // per row, the largest shift of a point under a unit bias
       for (; slab != slabs.end() && slab->row == row; ++slab) {
         const double* shifts = &cofactors_.influence[9 * (slab - slabs.begin())];
@@ -57,16 +55,16 @@ class BlockMeasurer {
         }
       }
       if (problem_.selection().in_use[index] != 0) {
-        measure_active(index, own, row - first_row_, influence);
+        measure_active(index, row - first_row_, influence);
         group_vtpv[observation.group] += inner_product(observation.rows(), &fit_.residual[row], &fit_.weighted[row]);
       } else {
-        measure_inactive(index, own, row - first_row_, block);
+        measure_inactive(index, row - first_row_, block);
       }
     }
   }
 
  private:
-  void measure_active(Index index, Index own, Offset first, const Vec3& influence) {
+  void measure_active(Index index, Offset first, const Vec3& influence) {
     const Observation& observation = network_.observations[index];
     RowResults& out = results_.rows;
     const double* u = &fit_.weighted[first_row_ + first];
@@ -87,12 +85,12 @@ class BlockMeasurer {
       out.mdb[row] = bias_factor_ * inverse_root;
       out.mdb_effect[row] = out.mdb[row] * influence[k];
     }
-    results_.per_observation.vector_test[own] =
+    results_.per_observation.vector_test[index] =
         observation.rows() == 3 ? vector_statistic({&cofactors_.projector[first * (rows_ + 1)], rows_}, u, weights)
                                 : missing;
-    results_.per_observation.relative[own] = relative_covariance(observation);
+    results_.per_observation.relative[index] = relative_covariance(observation);
     if (results_.per_observation.local_w.empty()) return;
-    Vec3& local_w = results_.per_observation.local_w[own] = {missing, missing, missing};
+    Vec3& local_w = results_.per_observation.local_w[index] = {missing, missing, missing};
     if (observation.rows() != 3) return;
     // For a bias along the unit vector c, w = cᵀu/√(cᵀRc).
     const Mat3 axes = network_.ellipsoid.local_axes_at(problem_.coordinates().positions[observation.from]);
@@ -105,14 +103,14 @@ class BlockMeasurer {
     }
   }
 
-  void measure_inactive(Index index, Index own, Offset first, Index block) {
+  void measure_inactive(Index index, Offset first, Index block) {
     const Observation& observation = network_.observations[index];
     const Offset row = first_row_ + first;
     RowResults& out = results_.rows;
     for (Buffer<double>* column : columns_of(out)) std::fill_n(&(*column)[row], observation.rows(), missing);
-    results_.per_observation.vector_test[own] = missing;
-    results_.per_observation.relative[own] = {missing, missing, missing};
-    if (!results_.per_observation.local_w.empty()) results_.per_observation.local_w[own].fill(missing);
+    results_.per_observation.vector_test[index] = missing;
+    results_.per_observation.relative[index] = {missing, missing, missing};
+    if (!results_.per_observation.local_w.empty()) results_.per_observation.local_w[index].fill(missing);
     if (problem_.layout().in_use[index] == 0) return;
     std::copy_n(&fit_.residual[row], observation.rows(), &out.residual[row]);
 
@@ -140,7 +138,7 @@ class BlockMeasurer {
     Vec3 weighted{};
     square_product(size, 1, inverse.data(), misfit.data(), weighted.data());
     for (Offset k = 0; k < size; ++k) out.w[row + k] = weighted[k] / std::sqrt(inverse[k * size + k]);
-    if (size == 3) results_.per_observation.vector_test[own] = dot(misfit, weighted);
+    if (size == 3) results_.per_observation.vector_test[index] = dot(misfit, weighted);
   }
 
   [[nodiscard]] Covariance2 relative_covariance(const Observation& observation) const {
@@ -179,7 +177,7 @@ CriticalValues critical_values(const NetworkProblem& problem, bool studentised) 
   const Options& options = problem.context().options;
   const Network& network = problem.context().network;
   // Each vector adds two rows to the count of observations, and one test to the count of rows.
-  const double tests = network.rows() + (network.rows() - count_of(network.observations)) / 2.0;
+  const double tests = static_cast<double>(3 * network.total(Per::row) - network.total(Per::observation)) / 2;
   const double alpha =
       options.snoop_alpha > 0 ? options.snoop_alpha : -std::expm1(std::log(options.confidence) / tests);
   if (!studentised) return {normal_critical(alpha / 2), chi_squared_critical(alpha, 3)};
@@ -207,12 +205,11 @@ std::vector<double> measure_observations(const NetworkProblem& problem, const Fi
   const CriticalValues critical = critical_values(problem, false);
   results.critical_w = critical.row;
   results.critical_vector = critical.vector;
-  results.share = problem.share();
   for (Buffer<double>* column : columns_of(results.rows)) column->resize(problem.design().rows());
-  const Index observations = results.share.observations(network);
+  const Index observations = count_of(network.observations);
   results.per_observation.vector_test.resize(observations);
   results.per_observation.relative.resize(observations);
-  if (network.frame == Frame::ellipsoidal && network.rows() > count_of(network.observations)) {
+  if (network.frame == Frame::ellipsoidal && network.total(Per::row) > network.total(Per::observation)) {
     results.per_observation.local_w.resize(observations);
   }
 

@@ -17,7 +17,7 @@ struct CriticalValues {
 /// probability `confidence` (Šidák). `studentised` gives Pope's limits, for statistics divided by sigma0.
 CriticalValues critical_values(const NetworkProblem& problem, bool studentised);
 
-/// Fills `rows`, `per_observation`, their `share` and the critical values, all a priori, for the solver's last fit
+/// Fills `rows`, `per_observation` and the critical values, all a priori, for the solver's last fit
 /// at these component values. Returns each group's share of vᵀPv.
 ///
 /// A suspended observation gets the `w` and `vector_test` that it would have if it alone were put back.

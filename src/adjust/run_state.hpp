@@ -39,7 +39,8 @@ struct RunState {
 
 /// What a batch job adds to a plain adjustment.
 struct RunControl {
-  Team* team = nullptr;  ///< null: this process alone
+  Team* team = nullptr;        ///< null: this process alone
+  Network* divided = nullptr;  ///< with a team: the run's own network, which is cut down to this rank's share
   const RunState* resume = nullptr;
   std::function<void(const RunState&)> after_step{};  ///< may throw, to stop the run
   bool brief = false;  ///< only the fit matters: no intervals, and no tests by simulation

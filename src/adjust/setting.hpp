@@ -6,7 +6,7 @@ namespace trigpoint {
 
 /// Owns what a run's context refers to.
 struct Setting {
-  /// Checks the options, and finds starting values.
+  /// Checks the options, finds starting values, and divides the network among the ranks.
   Setting(const Network& network, const Options& given, Progress& progress, const RunControl& control);
 
   [[nodiscard]] RunState first_state() const { return {{preparation.positions, {}}}; }

@@ -13,6 +13,7 @@
 #include "adjust/misread_types.hpp"
 #include "adjust/reliability.hpp"
 #include "adjust/search/score.hpp"
+#include "network/spread_network.hpp"
 #include "platform/team_median.hpp"
 
 namespace trigpoint {
@@ -46,7 +47,9 @@ double tail_score(double statistic, int dof) {
 }
 
 struct Test {
-  Index observation = no_index;
+  Index observation = no_index;  ///< its number in the whole network
+  std::array<Index, 3> points{};
+  double limit = missing;
   bool failed = false;
   double score = 0;
   double statistic = missing;
@@ -66,23 +69,25 @@ class Snooper {
         scale_(studentised_ ? sigma0 : 1),
         limits_(run, critical_values(problem_, studentised_), !studentised_) {}
 
-  [[nodiscard]] Test test(Index index, Share::Slot slot) const {
+  [[nodiscard]] Test test(Index index) const {
     const Observation& observation = network_.observations[index];
-    Test result{index};
+    Test result{network_.share.number_of(index), observation.points()};
     double w = 0;
     for (int k = 0; k < observation.rows(); ++k) {
-      const double row_w = results_.rows.w[slot.row + k] / scale_;
+      const double row_w = results_.rows.w[observation.row + k] / scale_;
       if (std::abs(row_w) > std::abs(w)) w = row_w;
     }
-    const double vector = results_.per_observation.vector_test[slot.observation] / (scale_ * scale_);
+    const double vector = results_.per_observation.vector_test[index] / (scale_ * scale_);
     const double misfit = general_misfit_.empty() ? 1 : general_misfit_[observation.group];
     const double leeway = misfit > 1 ? general_leeway * misfit : 1;
     const CriticalValues critical = limits_.of(index);
     result.failed = std::abs(w) > leeway * critical.row || vector > leeway * leeway * critical.vector;
     result.statistic = w;
     if (!result.failed) return result;
-    result.score = tail_score(w * w, 1);
-    if (tail_score(vector, 3) > result.score) result = {index, result.failed, tail_score(vector, 3), vector, true};
+    result.by_vector = tail_score(vector, 3) > tail_score(w * w, 1);
+    result.score = result.by_vector ? tail_score(vector, 3) : tail_score(w * w, 1);
+    result.limit = result.by_vector ? critical.vector : critical.row;
+    if (result.by_vector) result.statistic = vector;
     result.removable = observation.rows() == 1 || !std::isnan(vector);
     return result;
   }
@@ -91,8 +96,7 @@ class Snooper {
   [[nodiscard]] std::unordered_map<Index, Test> tests_of(const std::vector<Rejection>& removed) const {
     std::vector<Test> own;
     for (const Rejection& rejection : removed) {
-      if (const auto slot = results_.share.find(network_, rejection.observation))
-        own.push_back(test(rejection.observation, *slot));
+      if (const Index index = network_.share.find(rejection.observation); index != no_index) own.push_back(test(index));
     }
     std::unordered_map<Index, Test> tests;
     for (const Test& found : team_.join(own)) tests[found.observation] = found;
@@ -105,14 +109,14 @@ class Snooper {
   [[nodiscard]] std::vector<double> find_general_misfit(bool blunders_gone) const {
     std::vector<std::vector<double>> sizes(network_.groups.size());
     std::vector<double> redundancy(network_.groups.size(), 0);
-    results_.share.for_each(network_, [&](Index index, Share::Slot slot) {
+    for (Index index = 0; index < count_of(network_.observations); ++index) {
       const Observation& observation = network_.observations[index];
-      for (Index row = slot.row; row < slot.row + observation.rows(); ++row) {
+      for (Index row = observation.row; row < observation.row + observation.rows(); ++row) {
         if (std::isnan(results_.rows.w[row])) continue;
         sizes[observation.group].push_back(std::abs(results_.rows.w[row]) / scale_);
         redundancy[observation.group] += problem_.selection().in_use[index] != 0 ? results_.rows.redundancy[row] : 1;
       }
-    });
+    }
     team_.sum(redundancy);
     const std::vector<double> first_medians = team_medians(team_, sizes);
     for (std::size_t group = 0; group < sizes.size(); ++group) {
@@ -135,23 +139,17 @@ class Snooper {
   /// Per point, an observation without which it would have none to spare, and which nothing checks; else `no_index`.
   [[nodiscard]] std::vector<Index> last_supports() const {
     std::vector<Index> support(network_.points.size(), no_index);
-    std::vector<int> rows(network_.points.size(), 0);
+    const std::vector<std::uint8_t>& in_use = problem_.selection().in_use;
+    const std::vector<double> rows =
+        sums_at_points(network_, [&](Index index) { return in_use[index] * network_.observations[index].rows(); });
     for (Index index = 0; index < count_of(network_.observations); ++index) {
       const Observation& observation = network_.observations[index];
+      if (in_use[index] == 0 || !std::isnan(results_.rows.w[observation.row])) continue;
       for (const Index point : observation.points()) {
-        if (point == no_index || problem_.selection().in_use[index] == 0) continue;
-        rows[point] += observation.rows();
+        if (point != no_index) support[point] = network_.share.number_of(index);
       }
     }
-    std::vector<Index> unchecked;
-    results_.share.for_each(network_, [&](Index index, Share::Slot slot) {
-      if (problem_.selection().in_use[index] != 0 && std::isnan(results_.rows.w[slot.row])) unchecked.push_back(index);
-    });
-    for (const Index index : team_.join(unchecked)) {
-      for (const Index point : network_.observations[index].points()) {
-        if (point != no_index) support[point] = std::max(support[point], index);
-      }
-    }
+    team_.highest(support);
     for (Index point = 0; point < count_of(rows); ++point) {
       if (rows[point] > std::popcount(problem_.unknowns().free_axes(point))) support[point] = no_index;
     }
@@ -160,20 +158,17 @@ class Snooper {
 
   [[nodiscard]] Rejection rejection(const Test& found, Index rival) const {
     const char* name = found.by_vector ? "three-dimensional test" : studentised_ ? "Pope's tau" : "Baarda's w";
-    const CriticalValues critical = limits_.of(found.observation);
-    return {found.observation,
-            fmt::format("blunder: {} is {:.2f}, beyond {:.2f}", name, found.statistic,
-                        found.by_vector ? critical.vector : critical.row),
+    return {found.observation, fmt::format("blunder: {} is {:.2f}, beyond {:.2f}", name, found.statistic, found.limit),
             found.statistic, rival};
   }
 
   /// The failed tests of observations in use, worst first.
   [[nodiscard]] std::vector<Test> suspects() const {
     std::vector<Test> own;
-    results_.share.for_each(network_, [&](Index index, Share::Slot slot) {
-      if (problem_.selection().in_use[index] == 0) return;
-      if (const Test result = test(index, slot); result.failed) own.push_back(result);
-    });
+    for (Index index = 0; index < count_of(network_.observations); ++index) {
+      if (problem_.selection().in_use[index] == 0) continue;
+      if (const Test result = test(index); result.failed) own.push_back(result);
+    }
     std::vector<Test> found = team_.join(own);
     std::ranges::sort(found, std::greater(), &Test::score);
     // Rounding must not choose among equals, or the choice would depend on the solver and the ranks.
@@ -189,7 +184,7 @@ class Snooper {
 
   /// Those suspects that share no movable point with a worse one. Suspects with equal statistics count as one.
   [[nodiscard]] std::vector<Rejection> culprits(const std::vector<Test>& suspects) const {
-    const std::vector<bool> transmits = transmitting_points();
+    const std::vector<std::uint8_t> transmits = transmitting_points();
     std::vector<Index> claimed_by(network_.points.size(), no_index);  // the worst suspect at each point
     std::vector<Index> culprit_of(suspects.size(), no_index);
     std::vector<Rejection> found;
@@ -199,8 +194,8 @@ class Snooper {
       while (end < count_of(suspects) && suspects[end].score >= (1 - tie) * worst.score) ++end;
       bool blocked = false;
       for (Index k = first; k < end; ++k) {
-        for (const Index point : network_.observations[suspects[k].observation].points()) {
-          if (point == no_index || !transmits[point]) continue;
+        for (const Index point : suspects[k].points) {
+          if (point == no_index || transmits[point] == 0) continue;
           if (claimed_by[point] == no_index) claimed_by[point] = first;
           const Index claimant = claimed_by[point];
           if (claimant == first) continue;
@@ -219,18 +214,16 @@ class Snooper {
 
  private:
   /// The points through which a blunder spreads to other observations.
-  [[nodiscard]] std::vector<bool> transmitting_points() const {
-    std::vector<int> counts(network_.points.size(), 0);
-    std::vector<bool> transmits(network_.points.size(), false);
+  [[nodiscard]] std::vector<std::uint8_t> transmitting_points() const {
+    const std::vector<double> counts = sums_at_points(network_, [](Index /*index*/) { return 1; });
+    std::vector<std::uint8_t> transmits(counts.size(), 0);
     for (const Observation& observation : network_.observations) {
-      for (const Index point : observation.points()) {
-        if (point != no_index) ++counts[point];
-      }
-      if (observation.type == ObservationType::direction) transmits[observation.from] = true;
+      if (observation.type == ObservationType::direction) transmits[observation.from] = 1;
     }
+    team_.unite(transmits);
     for (Index point = 0; point < count_of(counts); ++point) {
-      transmits[point] =
-          (transmits[point] || problem_.unknowns().free_axes(point) != 0) && counts[point] <= hub_observations;
+      const bool moves = transmits[point] != 0 || problem_.unknowns().free_axes(point) != 0;
+      transmits[point] = moves && counts[point] <= hub_observations ? 1 : 0;
     }
     return transmits;
   }
@@ -277,10 +270,10 @@ bool snoop(NetworkRun& run, const Step& step, double sigma0) {
   // Now that they no longer spoil the solution and the weights, their statistics show their true size.
   const std::vector<Index> supports = state.removed.empty() ? std::vector<Index>() : snooper.last_supports();
   for (Rejection& rejection : state.removed) {
-    for (const Index point : problem.context().network.observations[rejection.observation].points()) {
+    const Test& test = tests.at(rejection.observation);
+    for (const Index point : test.points) {
       if (point != no_index && rejection.inseparable_from == no_index) rejection.inseparable_from = supports[point];
     }
-    const Test test = tests.at(rejection.observation);
     if (test.failed) rejection = snooper.rejection(test, rejection.inseparable_from);
   }
 
@@ -322,31 +315,27 @@ void anticipate_removals(NetworkRun& run, const Step& step) {
   const Network& network = run.problem.context().network;
   const SnoopingState& snooping = run.state.snooping;
   const Results& results = run.results;
-  std::vector<double> falls(network.groups.size() + network.points.size(), 0);
-  const std::span<double> at_points = std::span(falls).subspan(network.groups.size());
+  std::vector<double> falls(network.groups.size(), 0);
+  std::vector<double> at_points(network.points.size(), 0);
   for (const Rejection& rejection : std::span(snooping.removed).last(snooping.last_removed)) {
-    const Observation& blunder = network.observations[rejection.observation];
-    const auto slot = results.share.find(network, rejection.observation);
-    if (!slot) continue;
-    const double square = blunder.rows() == 1 ? std::pow(results.rows.w[slot->row], 2)
-                                              : results.per_observation.vector_test[slot->observation];
-    const double* redundancy = &results.rows.redundancy[slot->row];
+    const Index index = network.share.find(rejection.observation);
+    if (index == no_index) continue;
+    const Observation& blunder = network.observations[index];
+    const double square =
+        blunder.rows() == 1 ? std::pow(results.rows.w[blunder.row], 2) : results.per_observation.vector_test[index];
+    const double* redundancy = &results.rows.redundancy[blunder.row];
     const double own = std::accumulate(redundancy, redundancy + blunder.rows(), 0.0) / blunder.rows();
     falls[blunder.group] += own * square;
     at_points[blunder.from] += (1 - own) * square;
   }
-  results.share.sum(falls);
-  std::vector<Index> observations_at(network.points.size(), 0);
-  for (const Observation& observation : network.observations) {
-    for (const Index point : observation.points()) {
-      if (point != no_index) ++observations_at[point];
-    }
-  }
+  network.share.team().sum(at_points);
+  const std::vector<double> observations_at = sums_at_points(network, [](Index /*index*/) { return 1; });
   for (const Observation& observation : network.observations) {
     for (const Index point : observation.points()) {
       if (point != no_index) falls[observation.group] += at_points[point] / observations_at[point];
     }
   }
+  network.share.team().sum(falls);
   for (Index group = 0; group < count_of(network.groups); ++group) {
     const std::vector<Index>& components = run.problem.covariance().components_of(group);
     const double left = 1 - falls[group] / run.group_vtpv[group];
@@ -400,9 +389,10 @@ void undo_removals(SnoopingState& state) {
 }
 
 bool put_back_support(const Network& network, std::span<const DroppedPoint> loose, SnoopingState& state) {
+  const std::vector<Observation> records = records_named_in(network, state.removed);
   const auto doubt = [&](const Rejection& rejection) {
     const auto is_loose = [&](Index point) { return std::ranges::count(loose, point, &DroppedPoint::point) > 0; };
-    const bool touches = std::ranges::any_of(network.observations[rejection.observation].points(), is_loose);
+    const bool touches = std::ranges::any_of(records[&rejection - state.removed.data()].points(), is_loose);
     return touches ? std::abs(rejection.statistic) : HUGE_VAL;
   };
   const auto mildest = std::ranges::min_element(state.removed, {}, doubt);

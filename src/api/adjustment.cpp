@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "adjust/adjust.hpp"
 #include "adjust/joint_covariance.hpp"
+#include "adjust/run_state.hpp"
 #include "api/adjustment_data.hpp"
 #include "api/batch.hpp"
 #include "api/call.hpp"
@@ -45,7 +47,12 @@ Adjustment Internals::adjustment(Survey survey, Results results) {
 
 Adjustment adjust(Survey survey, const Context& context) { return adjust(std::move(survey), context, {}); }
 
-JobSize size_of(const Survey& survey, const Context& context) { return size_of(survey, context, nullptr); }
+JobSize size_of(const Survey& survey, const Context& context) {
+  Call call(context, Internals::of(survey).record);
+  std::optional<Survey> copy;
+  const Job& job = Internals::of(made_ready(survey, copy)).job;
+  return size_of(job.network, job.options, call.progress, {});
+}
 
 Adjustment::Adjustment(const std::vector<std::filesystem::path>& inputs, const AdjustmentSettings& settings)
     : Adjustment(read_and_adjust(inputs, settings)) {}

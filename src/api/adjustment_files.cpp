@@ -83,7 +83,7 @@ RunRecord Adjustment::write(const Outputs& outputs, const Context& context) cons
     const Phase phase(call.progress, "write HDF5");
     write_result_file(data_->job(), results, outputs.hdf5);
   }
-  std::optional<Results> gathered;
+  std::optional<std::pair<Job, Results>> gathered;
   // Files come before standard output, which may be closed or full.
   for (const bool to_standard_output : {false, true}) {
     const auto is_due = [&](const fs::path& path) {
@@ -93,8 +93,12 @@ RunRecord Adjustment::write(const Outputs& outputs, const Context& context) cons
       if (!is_due(outputs.*format.path)) continue;
       const RunRecord run = record();
       const Phase phase(call.progress, format.phase);
-      if (!results.share.whole() && !gathered) gathered = whole_results(results);
-      format.write(ResultView(data_->job(), gathered ? *gathered : results, &run), outputs.*format.path, call.progress);
+      if (const SpreadColumns spread(data_->job().network, results); !spread.whole() && !gathered) {
+        gathered.emplace(data_->job(), results);
+        spread.complete(gathered->first.network, gathered->second);
+      }
+      format.write(ResultView(gathered ? gathered->first : data_->job(), gathered ? gathered->second : results, &run),
+                   outputs.*format.path, call.progress);
     }
     if (is_due(outputs.model) && results.converged) survey().write_model(outputs.model, results.groups);
   }

@@ -4,20 +4,18 @@
 
 #include "adjust/adjust.hpp"
 #include "adjust/run_state.hpp"
+#include "api/adjustment_data.hpp"
 #include "api/call.hpp"
-#include "api/internals.hpp"
 #include "io/checkpoint/checkpoint.hpp"
 #include "network/spread_results.hpp"
 
 namespace trigpoint {
 namespace {
 
-const Job& agreed_job(const Survey& survey, mpi::MpiTeam* team) {
-  const Job& job = Internals::of(survey).job;
+void require_agreement(const Job& job, mpi::MpiTeam* team) {
   if (team != nullptr && !team->all_hold(Fingerprint(job.network).with(job.options))) {
     throw InputError("the ranks read different input or options; all must see the same files");
   }
-  return job;
 }
 
 /// The first rank's checkpoint counts, so that the others need not see its file system.
@@ -31,8 +29,9 @@ std::optional<RunState> earlier_state(const Checkpoint& checkpoint, const Batch&
   return checkpoint.read(InputFile(batch.checkpoint.string(), {image.begin(), image.end()}));
 }
 
-Results adjust_with_checkpoints(const Job& job, const Batch& batch, Progress& progress) {
-  RunControl control{batch.team};
+Results adjust_with_checkpoints(Job& job, const Batch& batch, Progress& progress) {
+  require_agreement(job, batch.team);
+  RunControl control{batch.team, &job.network};
   if (batch.checkpoint.empty()) return adjust(job.network, job.options, progress, control);
   const Checkpoint checkpoint(batch.checkpoint, job);
   const std::optional<RunState> earlier = batch.resume ? earlier_state(checkpoint, batch) : std::nullopt;
@@ -53,21 +52,24 @@ Results adjust_with_checkpoints(const Job& job, const Batch& batch, Progress& pr
 Adjustment adjust(Survey survey, const Context& context, const Batch& batch) {
   Call call(context, Internals::of(survey).record);
   make_ready(survey);
-  Results results = adjust_with_checkpoints(agreed_job(survey, batch.team), batch, call.progress);
-  Team* const team = results.share.team;
-  const bool first = team == nullptr || team->rank() == 0;
-  if (!first) serve_results(results);
+  Results results = adjust_with_checkpoints(Internals::of(survey).job, batch, call.progress);
   Adjustment adjustment = Internals::adjustment(std::move(survey), std::move(results));
-  if (first && batch.on_results) batch.on_results(adjustment);
-  if (first && team != nullptr) dismiss_ranks(*team);
+  const SpreadColumns spread(Internals::of(adjustment).job().network, Internals::of(adjustment).results);
+  if (batch.team != nullptr && batch.team->rank() > 0) {
+    spread.serve();
+    return adjustment;
+  }
+  if (batch.on_results) batch.on_results(adjustment);
+  spread.dismiss_ranks();
   return adjustment;
 }
 
-JobSize size_of(const Survey& survey, const Context& context, mpi::MpiTeam* team) {
+JobSize size_of(Survey survey, const Context& context, mpi::MpiTeam* team) {
   Call call(context, Internals::of(survey).record);
-  std::optional<Survey> copy;
-  const Job& job = agreed_job(made_ready(survey, copy), team);
-  return size_of(job.network, job.options, call.progress, {team});
+  make_ready(survey);
+  Job& job = Internals::of(survey).job;
+  require_agreement(job, team);
+  return size_of(job.network, job.options, call.progress, {team, &job.network});
 }
 
 }  // namespace trigpoint

@@ -14,9 +14,9 @@ struct Batch {
   std::function<void(const Adjustment&)> on_results{};  ///< on the first rank only
 };
 
-/// With a team, both are collective, and refuse ranks that hold different surveys. The results per observation then
-/// stay spread over the ranks, and can be written only within `on_results`.
+/// With a team, both are collective, and refuse ranks that hold different surveys. The observations and their
+/// results then stay spread over the ranks, and can be written only within `on_results`.
 Adjustment adjust(Survey survey, const Context& context, const Batch& batch);
-JobSize size_of(const Survey& survey, const Context& context, mpi::MpiTeam* team);
+JobSize size_of(Survey survey, const Context& context, mpi::MpiTeam* team);
 
 }  // namespace trigpoint

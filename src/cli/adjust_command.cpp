@@ -89,7 +89,7 @@ class AdjustCommand {
     share(survey.options(), ranks, context);
     if (ranks.leads()) check_outputs(survey, outputs_, {checkpoint_});
     if (dry_run_) {
-      const std::string text = describe_plan(size_of(survey, context, ranks.team()), ranks.team());
+      const std::string text = describe_plan(size_of(std::move(survey), context, ranks.team()), ranks.team());
       ranks.part();
       if (ranks.leads()) console.print(text);
       return done;

@@ -6,6 +6,7 @@
 
 #include "datum/rigid_motions.hpp"
 #include "linalg/small_matrix.hpp"
+#include "network/spread_network.hpp"
 #include "platform/disjoint_sets.hpp"
 #include "trigpoint/error.hpp"
 
@@ -111,6 +112,14 @@ class DatumBuilder {
           couple(part_near_node_[read.node]);
       }
     }
+    if (!network_.share.whole()) {
+      const std::vector<Index> own = part_near_node_;
+      network_.share.team().highest(part_near_node_);
+      for (std::size_t node = 0; node < own.size(); ++node) {
+        if (own[node] != no_index) coupled.join(own[node], part_near_node_[node]);
+      }
+      coupled.join_across(network_.share.team());
+    }
     datum_part_.assign(parts.size(), no_index);
     first_column_.assign(parts.size(), 0);
     for (Index part = 0; part < count_of(parts); ++part) {
@@ -130,12 +139,7 @@ class DatumBuilder {
 
   /// Holding a point that is itself undetermined would make all the others look so. Well-observed points are safe.
   [[nodiscard]] std::vector<double> point_preferences() const {
-    std::vector<double> rows(network_.points.size(), 0);
-    for (Index index = 0; index < count_of(network_.observations); ++index) {
-      for (const Index point : network_.observations[index].points()) {
-        if (point != no_index) rows[point] += selection_.in_use[index];
-      }
-    }
+    std::vector<double> rows = sums_at_points(network_, [&](Index index) { return selection_.in_use[index]; });
     for (double& count : rows) count = std::pow(std::min(count, 6.0), 6) + 1;
     return rows;
   }

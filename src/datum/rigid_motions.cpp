@@ -91,15 +91,49 @@ RigidMotions::RigidMotions(const Network& network, const Selection& selection, c
                            const Coordinates& coordinates)
     : network_(network), selection_(selection), unknowns_(unknowns), coordinates_(coordinates) {
   find_parts();
+  find_followers();
   measure_parts();
   std::vector<Resistance> resistances(parts_.size());
   resist_by_held_axes(resistances);
+  std::vector<Numbered<Observation>> leaders;  // the directions that their sets' orientations follow
   for (Index index = 0; index < count_of(network.observations); ++index) {
-    if (selection.in_use[index] == 0) continue;
-    Resistance& resistance = resistances[part_of(network.observations[index])];
-    if (!resistance.complete) resist_by_observation(network.observations[index], resistance);
+    const Observation& observation = network.observations[index];
+    if (selection.in_use[index] == 0 || resistances[part_of(observation)].complete) continue;
+    const std::size_t followers = responses_.size();
+    resist_by_observation(observation, resistances[part_of(observation)]);
+    if (!network.share.whole() && responses_.size() > followers) leaders.push_back({index, observation});
   }
+  if (!network.share.whole()) combine(resistances, std::move(leaders));
   find_free_motions(resistances);
+}
+
+/// Adds the other ranks' resistances. A set that several of them share has one orientation, which resists as well.
+void RigidMotions::combine(std::vector<Resistance>& resistances, std::vector<Numbered<Observation>> leaders) {
+  Team& team = network_.share.team();
+  std::vector<std::uint8_t> complete;
+  for (const Resistance& resistance : resistances) complete.push_back(resistance.complete ? 1 : 0);
+  team.unite(complete);
+  std::vector<double> sums;
+  for (std::size_t part = 0; part < parts_.size(); ++part) {
+    Resistance& own = resistances[part];
+    own.complete = complete[part] != 0;
+    own.gram.resize(own.complete ? 0 : parts_[part].motions * parts_[part].motions);
+    sums.insert(sums.end(), own.gram.begin(), own.gram.end());
+    sums.push_back(static_cast<double>(own.rows));
+  }
+  team.sum(sums);
+  auto next = sums.begin();
+  for (Resistance& own : resistances) {
+    for (double& element : own.gram) element = *next++;
+    own.next_check = own.rows = static_cast<Offset>(*next++);
+  }
+  for (Index node = unknowns_.point_nodes(); node < unknowns_.nodes(); ++node) {
+    if (unknowns_.block(node).kind == ParameterKind::orientation) follower(node) = {};
+  }
+  std::erase_if(leaders, [&](const Numbered<Observation>& leader) { return complete[part_of(leader.item)] != 0; });
+  for (const auto& [number, direction] : network_.share.in_order(std::move(leaders))) {
+    if (!resistances[part_of(direction)].complete) resist_by_observation(direction, resistances[part_of(direction)]);
+  }
 }
 
 std::array<Index, 2> RigidMotions::parts_of(Index point) const {
@@ -132,6 +166,13 @@ void RigidMotions::find_parts() {
     Index& first = first_in_group[observation.group];
     halves.join(2 * (first = first == no_index ? observation.from : first), 2 * observation.from);
   }
+  Team& team = network_.share.team();
+  std::vector<Index> any_in_group = first_in_group;
+  team.highest(any_in_group);
+  for (std::size_t group = 0; group < any_in_group.size(); ++group) {
+    if (first_in_group[group] != no_index) halves.join(2 * first_in_group[group], 2 * any_in_group[group]);
+  }
+  halves.join_across(team);
   half_part_.assign(Offset{2} * points, no_index);
   for (Index half = 0; half < 2 * points; ++half) {
     const unsigned axes = half % 2 == 0 ? horizontal_axes : height_axis;
@@ -145,21 +186,40 @@ void RigidMotions::find_parts() {
     parts_[part].axes |= axes;
     if ((unknowns_.movements().of_point(half / 2).estimated & axes) != 0) parts_[part].motions = 2 * similarity_count;
   }
+}
 
+/// Also notes what kinds of observations each part has.
+void RigidMotions::find_followers() {
   followers_.resize(unknowns_.nodes() - unknowns_.point_nodes());
+  struct Use {
+    Index node;
+    Follower follower;
+  };
+  std::vector<Numbered<Use>> uses;  // each time that another part takes a group's unknown
+  std::vector<Index> last_part(followers_.size(), no_index);
+  std::vector<std::array<bool, 2>> kinds(parts_.size());
   for (Index index = 0; index < count_of(network_.observations); ++index) {
     if (selection_.in_use[index] == 0) continue;
     const Observation& observation = network_.observations[index];
     const Index part = part_of(observation);
-    parts_[part].has_length = parts_[part].has_length || info(observation.type).is_length;
-    parts_[part].has_vectors = parts_[part].has_vectors || observation.rows() == 3;
+    kinds[part][0] |= info(observation.type).is_length;
+    kinds[part][1] |= observation.rows() == 3;
     for (const ReadBlock& read : unknowns_.parameters_of(observation)) {
       using enum ParameterKind;
       if (read.block.kind != scale && read.block.kind != rotation && read.block.kind != translation) continue;
-      Follower& own = follower(read.node);
-      if (own.part == no_index) own = {.part = part, .time = time_of(observation)};
-      if (own.part != part) own.part = several_parts;
+      if (std::exchange(last_part[read.node - unknowns_.point_nodes()], part) != part)
+        uses.push_back({index, {read.node, {.part = part, .time = time_of(observation)}}});
     }
+  }
+  network_.share.team().unite(kinds);
+  for (std::size_t part = 0; part < parts_.size(); ++part) {
+    parts_[part].has_length = kinds[part][0];
+    parts_[part].has_vectors = kinds[part][1];
+  }
+  for (const auto& [number, use] : network_.share.in_order(std::move(uses))) {
+    Follower& own = follower(use.node);
+    if (own.part == no_index) own = use.follower;
+    if (own.part != use.follower.part) own.part = several_parts;
   }
   for (Follower& own : followers_) own.part = own.part == several_parts ? no_index : own.part;
 }
@@ -290,6 +350,7 @@ PointShifts RigidMotions::shifts(const ConnectedPart& part, Index point) const {
 }
 
 void RigidMotions::resist_by_held_axes(std::vector<Resistance>& resistances) const {
+  const double share = 1 / std::sqrt(network_.share.team().size());  // every rank adds these
   for (Index point = 0; point < count_of(network_.points); ++point) {
     const unsigned fixed = unknowns_.used_axes(point) & ~unknowns_.free_axes(point);
     const Movements::OfPoint own = unknowns_.movements().of_point(point);
@@ -298,7 +359,7 @@ void RigidMotions::resist_by_held_axes(std::vector<Resistance>& resistances) con
       if ((fixed | steady) == 0 || index == no_index || resistances[index].complete) continue;
       const Mat3 axes = unknowns_.role_axes(point, coordinates_.positions[point]);
       for (int axis = 0; axis < 3; ++axis) {
-        const Amounts response = along(axes[axis], shifts(parts_[index], point));
+        const Amounts response = along(share * axes[axis], shifts(parts_[index], point));
         const auto resist = [&](const Motion& motion) {
           resistances[index].add(motion, parts_[index], network_.frame);
         };

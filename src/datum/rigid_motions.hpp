@@ -73,6 +73,7 @@ class RigidMotions {
   struct Resistance;
 
   void find_parts();
+  void find_followers();
   void measure_parts();
   void follow_by_group(Index node);
   [[nodiscard]] double time_of(const Observation& observation) const;
@@ -80,6 +81,7 @@ class RigidMotions {
   [[nodiscard]] Vec3 times_of(Index point) const;
   void resist_by_held_axes(std::vector<Resistance>& resistances) const;
   void resist_by_observation(const Observation& observation, Resistance& resistance);
+  void combine(std::vector<Resistance>& resistances, std::vector<Numbered<Observation>> leaders);
   void find_free_motions(const std::vector<Resistance>& resistances);
 
   const Network& network_;

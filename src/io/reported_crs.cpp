@@ -57,10 +57,12 @@ void check_reported_crs(const Job& job, bool with_map, Progress& progress) {
 std::vector<double> geoid_heights(const ResultView& view) {
   const Network& network = view.network();
   std::vector<double> heights = given_geoid_heights(network);
-  for (const Observation& observation : network.observations) {
+  const EntryReader& entry = view.entries();
+  for (Index number = 0; number < view.observations(); ++number) {
+    const Observation observation = view.record(number);
     if (observation.type != ObservationType::geoid_height) continue;
     const double adjusted =
-        network.values[observation.row] + view.entries()(view.results().rows.residual, observation.row);
+        entry(network.values, observation.row) + entry(view.results().rows.residual, observation.row);
     heights.resize(network.points.size());
     if (!std::isnan(adjusted)) heights[observation.from] = adjusted;
   }

@@ -272,7 +272,7 @@ void describe_group(const GroupStatistics& group, Fields& fields) {
 std::vector<ChosenRow> chosen_rows(const ResultView& view) {
   std::vector<ChosenRow> rows;
   for (const Index index : view.results().joint_observations.observations) {
-    const Observation& observation = view.network().observations[index];
+    const Observation observation = view.record(index);
     for (int k = 0; k < observation.rows(); ++k) {
       rows.push_back({index, view.axis_name(observation, observation.row + k), view.value_unit(observation.type)});
     }

@@ -46,8 +46,8 @@ ResultView::ResultView(const Job& job, const Results& results, const RunRecord* 
       results_(results),
       run_(run != nullptr ? *run : results),
       withheld_(results.converged ? nullptr : without_estimates(results)),
-      entries_(this->results()),
-      rejected_(job.network.observations.size()),
+      entries_({job.network, this->results()}),
+      rejected_(job.network.total(Per::observation)),
       studentised_((results.sigma_used == SigmaUsed::aposteriori || job.options.snoop == Snooping::pope) &&
                    results.dof > 1),
       test_limit_(studentised_ ? pope_critical(normal_tail(results.critical_w), results.dof) : results.critical_w),
@@ -94,7 +94,7 @@ std::vector<Vec3> ResultView::map_positions() const {
 }
 
 ObservationTest ResultView::test(Index observation) const {
-  const Observation& subject = network().observations[observation];
+  const Observation subject = record(observation);
   const Results& shown = results();
   ObservationTest test{subject.row};
   if (withheld_) return test;
@@ -111,7 +111,7 @@ ObservationTest ResultView::test(Index observation) const {
 }
 
 Vec3 ResultView::local_residual(Index observation) const {
-  const Observation& subject = network().observations[observation];
+  const Observation subject = record(observation);
   if (subject.rows() != 3) return {missing, missing, missing};
   Vec3 vector{};
   for (int k = 0; k < 3; ++k) vector[k] = entries_(results().rows.residual, subject.row + k);
@@ -123,7 +123,7 @@ Suspects ResultView::suspects(std::size_t most) const {
   Suspects suspects;
   // Negated ratios, in order. They are rounded, so that observations in series rank alike with every solver.
   std::vector<std::pair<float, Index>> ranking;
-  for (Index observation = 0; observation < count_of(network().observations); ++observation) {
+  for (Index observation = 0; observation < observations(); ++observation) {
     const double ratio = test(observation).ratio;
     const std::pair entry(static_cast<float>(-ratio), observation);
     if (ratio > 1) ++suspects.failed;
@@ -150,7 +150,7 @@ Exclusion ResultView::exclusion(Index number) const {
   number -= count_of(results_.dropped_points);
   if (number >= count_of(results_.rejected)) return {network().left_out[number - count_of(results_.rejected)]};
   const Rejection& rejection = results_.rejected[number];
-  const Observation& subject = network().observations[rejection.observation];
+  const Observation subject = record(rejection.observation);
   double misfit = 0;
   for (int k = 0; k < subject.rows(); ++k)
     misfit = std::hypot(misfit, withheld_ ? missing : entries_(results().rows.residual, subject.row + k));

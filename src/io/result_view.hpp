@@ -49,6 +49,9 @@ class ResultView {
 
   /// Reads the columns per row and observation of a run that converged, even while they are spread over ranks.
   [[nodiscard]] const EntryReader& entries() const { return entries_; }
+  /// Likewise of the whole network.
+  [[nodiscard]] Index observations() const { return count_of(rejected_); }
+  [[nodiscard]] Observation record(Index observation) const { return entries_(network().observations, observation); }
 
   [[nodiscard]] PointStatus status(Index point) const;
   /// Along east, north and up. Missing along an axis that is neither adjusted nor fixed.

@@ -21,7 +21,7 @@ Weaknesses find_weaknesses(const ResultView& view) {
   for (Index point = 0; point < count_of(view.network().points) && has_requirement(view.options()); ++point) {
     if (share_of_requirement(view, point) > 1) found.imprecise_points.push_back(point);
   }
-  for (Index index = 0; index < count_of(view.network().observations); ++index) {
+  for (Index index = 0; index < view.observations(); ++index) {
     if (!view.is_rejected(index) && std::isnan(view.test(index).ratio)) found.unchecked_observations.push_back(index);
   }
   return found;

@@ -68,7 +68,7 @@ class CovarianceModel {
 
   [[nodiscard]] const std::vector<ComponentSpec>& components() const { return components_; }
 
-  /// Writes the rows × rows covariance of a block of the whole model, and its derivatives unless that pointer is
+  /// Writes the rows × rows covariance of a block, and its derivatives unless that pointer is
   /// null. Values outside the model's domain give a matrix that is not positive definite. Thread-safe.
   virtual void evaluate(Index block, std::span<const double> values, double* covariance,
                         Derivatives* derivatives) const = 0;

@@ -35,13 +35,7 @@ struct Design {
     Index slab;
   };
 
-  /// Where a block lies in the whole model.
-  struct Origin {
-    Index block;
-    Index row;
-  };
-
-  Buffer<Origin> origins;       ///< per block; empty if this is the whole model
+  Buffer<Index> whole_rows;     ///< per block, its first row in the whole model; empty if this is the whole
   Buffer<Index> row_start{0};   ///< per block, then the number of rows
   Buffer<Index> slab_start{0};  ///< per block, then the number of slabs
   Buffer<Slab> slabs;
@@ -62,18 +56,7 @@ struct Design {
   /// After `connect`, for a rank's share: fills `first_own`.
   void number_own_unknowns();
 
-  [[nodiscard]] Index whole_block(Index block) const { return origins.empty() ? block : origins[block].block; }
-  /// Of the block's first row.
-  [[nodiscard]] Index whole_row(Index block) const { return origins.empty() ? row_start[block] : origins[block].row; }
-  /// The place here of a row of the whole model that lies in this block.
-  [[nodiscard]] Index own_row(Index block, Index whole) const { return row_start[block] + whole - whole_row(block); }
-  /// Calls visit(row, row of the whole model).
-  template <class Visit>
-  void for_each_row(const Visit& visit) const {
-    for (Index block = 0; block < blocks(); ++block) {
-      for (int k = 0; k < rows(block); ++k) visit(row_start[block] + k, whole_row(block) + k);
-    }
-  }
+  [[nodiscard]] Index whole_row(Index block) const { return whole_rows.empty() ? row_start[block] : whole_rows[block]; }
 
   /// Which unknowns a vector has. They differ only under MPI, where short vectors save memory and messages.
   enum class Extent : bool { whole, own };

@@ -29,8 +29,7 @@ bool is_vector_block(const Problem& problem, Index block) {
     return true;
   };
   return design.rows(block) % 3 == 0 && !design.slabs_of(block).empty() &&
-         std::ranges::all_of(design.slabs_of(block), is_plain) &&
-         problem.covariance.sole_factor(design.whole_block(block)) != no_index;
+         std::ranges::all_of(design.slabs_of(block), is_plain) && problem.covariance.sole_factor(block) != no_index;
 }
 
 /// A row for each vector of these blocks, and an unknown for each node of three. Smaller nodes count as fixed.
@@ -77,7 +76,7 @@ class OneAxisCovariance : public CovarianceModel {
       for (Index block = begin; block < end; ++block) {
         const Offset vectors = design.rows(block);
         double* matrix = zeroed(scratch, 9 * vectors * vectors);
-        problem.covariance.evaluate(problem.design.whole_block(blocks[block]), ones, matrix, nullptr);
+        problem.covariance.evaluate(blocks[block], ones, matrix, nullptr);
         for (Offset k = 0; k < vectors * vectors; ++k)
           visit(block, k, k / vectors == k % vectors,
                 MatrixView{matrix + k / vectors * 9 * vectors + k % vectors * 3, 3 * vectors});
@@ -97,7 +96,7 @@ class OneAxisCovariance : public CovarianceModel {
         double trace = 0;
         for (int k = 0; k < 9; ++k) trace += shape[k] * pair(k / 3, k % 3);
         unit_[design.square_start[block] + place] = trace / 3;
-        if (place == 0) factors_[block] = problem.covariance.sole_factor(problem.design.whole_block(blocks[block]));
+        if (place == 0) factors_[block] = problem.covariance.sole_factor(blocks[block]);
       });
     });
   }

@@ -13,8 +13,7 @@ class BlockDerivatives {
 
   const Derivatives& operator()(Index block) {
     const Offset rows = problem_.design.rows(block);
-    problem_.covariance.evaluate(problem_.design.whole_block(block), values_, zeroed(covariance_, rows * rows),
-                                 &derivatives_);
+    problem_.covariance.evaluate(block, values_, zeroed(covariance_, rows * rows), &derivatives_);
     return derivatives_;
   }
 

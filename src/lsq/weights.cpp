@@ -40,7 +40,7 @@ double Weights::rescale(Index block, std::span<const double> ones) {
   std::uint8_t* known = &unit_active_[design_.row_start[block]];
   double* unit = &unit_weights_[design_.square_start[block]];
   if (!std::equal(active.begin(), active.end(), known)) {
-    model_.evaluate(design_.whole_block(block), ones, unit, nullptr);
+    model_.evaluate(block, ones, unit, nullptr);
     unit_logs_[block] = invert(block, unit);
     std::copy(active.begin(), active.end(), known);
   }
@@ -67,13 +67,13 @@ double Weights::compute(std::span<const double> values, Perturbation perturbatio
     Derivatives derivatives;
     for (Index block = begin; block < end; ++block) {
       const int rows = design_.rows(block);
-      sole_factors_[block] = model_.sole_factor(design_.whole_block(block));
+      sole_factors_[block] = model_.sole_factor(block);
       if (rows > vector_rows && sole_factors_[block] != no_index) {
         log_determinant[0] += rescale(block, ones);
         continue;
       }
       double* matrix = &weights_[design_.square_start[block]];
-      model_.evaluate(design_.whole_block(block), values, matrix, perturbation.step != 0 ? &derivatives : nullptr);
+      model_.evaluate(block, values, matrix, perturbation.step != 0 ? &derivatives : nullptr);
       for (Index k = 0; k < derivatives.count(); ++k) {
         if (derivatives.component(k) != perturbation.component) continue;
         for (Offset i = 0; i < Offset{rows} * rows; ++i) matrix[i] += perturbation.step * derivatives.matrix(k)[i];
@@ -99,7 +99,7 @@ std::vector<double> offending_components(const Design& design, const CovarianceM
     Buffer<double> scratch;
     for (Index block = begin; block < end; ++block) {
       double* matrix = zeroed(scratch, Offset{design.rows(block)} * design.rows(block));
-      model.evaluate(design.whole_block(block), values, matrix, &derivatives);
+      model.evaluate(block, values, matrix, &derivatives);
       if (factor_in_place(design.rows(block), matrix)) continue;
       for (Index k = 0; k < derivatives.count(); ++k) marks[derivatives.component(k)] = 1;
     }

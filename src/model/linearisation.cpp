@@ -17,18 +17,18 @@ constexpr std::uint32_t shared_coefficients = 18;
 }  // namespace
 
 Linearisation::Linearisation(const Network& network, const Selection& selection, const Unknowns& unknowns,
-                             const std::vector<double>& reductions, const std::optional<Buffer<Index>>& blocks)
+                             const std::vector<double>& reductions)
     : network_(network), unknowns_(unknowns), reductions_(reductions), laid_out_(selection.in_use) {
-  const Index count = blocks ? count_of(*blocks) : network.blocks();
+  const Index count = network.blocks();
   design_.row_start.reserve(count + 1);
   design_.slab_start.reserve(count + 1);
   design_.slabs.reserve(3 * network.observations.size());
 
   Offset coefficient_count = shared_coefficients;
-  for (Index own = 0; own < count; ++own) {
-    const Index block = blocks ? (*blocks)[own] : own;
-    if (blocks) design_.origins.push_back({block, network.observations[network.block_start[block]].row});
+  for (Index block = 0; block < count; ++block) {
     Index rows = design_.rows();
+    if (!network.share.whole())
+      design_.whole_rows.push_back(static_cast<Index>(network.share.number_of(Per::row, rows)));
     for (Index index = network.block_start[block]; index < network.block_start[block + 1]; ++index) {
       if (laid_out(index)) add_slabs(network.observations[index], rows, coefficient_count);
       rows += network.observations[index].rows();
@@ -47,7 +47,7 @@ Linearisation::Linearisation(const Network& network, const Selection& selection,
   design_.misclosure.resize(design_.rows());
   design_.pattern.first_unknown = unknowns.first_unknown();
   design_.connect();
-  if (blocks) design_.number_own_unknowns();
+  if (!network.share.whole()) design_.number_own_unknowns();
   activate(selection);
 }
 
@@ -76,19 +76,16 @@ void Linearisation::add_slabs(const Observation& observation, Index row, Offset&
 
 void Linearisation::activate(const Selection& selection) {
   design_.active.resize(design_.rows());
-  for (Index block = 0, row = 0; block < design_.blocks(); ++block) {
-    const Index whole = design_.whole_block(block);
-    for (Index index = network_.block_start[whole]; index < network_.block_start[whole + 1]; ++index) {
-      for (int k = 0; k < network_.observations[index].rows(); ++k) design_.active[row++] = selection.in_use[index];
-    }
+  for (Index index = 0, row = 0; index < count_of(network_.observations); ++index) {
+    for (int k = 0; k < network_.observations[index].rows(); ++k) design_.active[row++] = selection.in_use[index];
   }
 }
 
 template <int rows>
-bool Linearisation::fill(const Observation& observation, Index first_row, const Coordinates& coordinates, Index& slab) {
+bool Linearisation::fill(const Observation& observation, const Coordinates& coordinates, Index& slab) {
   FullEquationOf<rows> equation(network_, unknowns_, observation, coordinates);
   double checksum = 0;
-  double* misclosure = &design_.misclosure[first_row];
+  double* misclosure = &design_.misclosure[observation.row];
   for (int row = 0; row < rows; ++row) {
     misclosure[row] = misclosure_of(network_, reductions_, observation, row, equation.value[row]);
     checksum += misclosure[row];
@@ -128,17 +125,13 @@ bool Linearisation::fill(const Observation& observation, Index first_row, const 
 Index Linearisation::update(const Coordinates& coordinates) {
   const auto fill_blocks = [&](Index begin, Index end, std::span<double> failed_plus_one) {
     Index slab = design_.slab_start[begin];
-    for (Index block = begin; block < end; ++block) {
-      const Index whole = design_.whole_block(block);
-      for (Index index = network_.block_start[whole]; index < network_.block_start[whole + 1]; ++index) {
-        const Observation& observation = network_.observations[index];
-        const Index row = design_.own_row(block, observation.row);
-        if (!laid_out(index)) {
-          std::fill_n(&design_.misclosure[row], observation.rows(), 0);
-        } else if (!(observation.rows() == 1 ? fill<1>(observation, row, coordinates, slab)
-                                             : fill<3>(observation, row, coordinates, slab))) {
-          failed_plus_one[0] = index + 1;
-        }
+    for (Index index = network_.block_start[begin]; index < network_.block_start[end]; ++index) {
+      const Observation& observation = network_.observations[index];
+      if (!laid_out(index)) {
+        std::fill_n(&design_.misclosure[observation.row], observation.rows(), 0);
+      } else if (!(observation.rows() == 1 ? fill<1>(observation, coordinates, slab)
+                                           : fill<3>(observation, coordinates, slab))) {
+        failed_plus_one[0] = index + 1;
       }
     }
   };

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "linalg/cholesky.hpp"
 #include "lsq/design.hpp"
 #include "model/unknowns.hpp"
@@ -12,13 +10,12 @@
 
 namespace trigpoint {
 
-/// Turns a network into a Design, for this rank's share of its blocks.
+/// Turns a network into a Design, block for block.
 class Linearisation {
  public:
-  /// Lays out the design once, for these rising `blocks` or else for all. Keeps references to the network, the unknowns
-  /// and the reductions.
+  /// Lays out the design once. Keeps references to the network, the unknowns and the reductions.
   Linearisation(const Network& network, const Selection& selection, const Unknowns& unknowns,
-                const std::vector<double>& reductions, const std::optional<Buffer<Index>>& blocks = {});
+                const std::vector<double>& reductions);
 
   /// Computes coefficients and misclosures. Returns an observation whose equation is not finite there, or `no_index`.
   [[nodiscard]] Index update(const Coordinates& coordinates);
@@ -32,7 +29,7 @@ class Linearisation {
  private:
   void add_slabs(const Observation& observation, Index row, Offset& coefficient_count);
   template <int rows>
-  bool fill(const Observation& observation, Index first_row, const Coordinates& coordinates, Index& slab);
+  bool fill(const Observation& observation, const Coordinates& coordinates, Index& slab);
 
   const Network& network_;
   const Unknowns& unknowns_;

@@ -24,6 +24,22 @@ struct Movements::Sightings {
       last[axis] = std::max(last[axis], years);
     }
   }
+
+  /// With those of the other ranks.
+  static void combine(std::span<Sightings> segments, Team& team) {
+    std::vector<double> extremes(2 * segments.size());
+    for (int axis = 0; axis < 3 && team.size() > 1; ++axis) {
+      for (std::size_t k = 0; k < segments.size(); ++k) {
+        extremes[2 * k] = -segments[k].first[axis];
+        extremes[2 * k + 1] = segments[k].last[axis];
+      }
+      team.maximum(extremes);
+      for (std::size_t k = 0; k < segments.size(); ++k) {
+        segments[k].first[axis] = -extremes[2 * k];
+        segments[k].last[axis] = extremes[2 * k + 1];
+      }
+    }
+  }
 };
 
 Movements::Movements(const Network& network, const Selection& selection, const Timeline& timeline)
@@ -32,13 +48,14 @@ Movements::Movements(const Network& network, const Selection& selection, const T
   sort_steps();
   points_.resize(network.points.size());
   steps_.resize(in_order_.size());
-  std::vector<Sightings> segments(points_.size() + steps_.size());
-  Sightings all;
+  std::vector<Sightings> segments(points_.size() + steps_.size() + 1);
+  Sightings& all = segments.back();
+  std::vector<std::uint8_t> has_velocity(points_.size(), 0);
   for (Index index = 0; index < count_of(network.observations); ++index) {
     const Observation& observation = network.observations[index];
     if (selection.in_use[index] == 0) continue;
     if (observation.type == ObservationType::velocity) {
-      points_[observation.from].wanted = points_[observation.from].estimated = all_axes;
+      has_velocity[observation.from] = 1;
       continue;
     }
     // These describe an instrument or the geoid, and see no mark.
@@ -53,10 +70,13 @@ Movements::Movements(const Network& network, const Selection& selection, const T
           has_ecef_roles(network.points[point]) ? all_axes : axes_needed(network, observation.type), years);
     }
   }
+  Sightings::combine(segments, network.share.team());
+  network.share.team().unite(has_velocity);
   const double longest = std::max(-all.first[0], all.last[0]);
   reach_ = longest > 0 ? longest : 1;
   const double least_years = std::clamp(campaign_share * (all.last[0] - all.first[0]), 0.0, longest_campaign);
   for (Index point = 0; point < count_of(points_); ++point) {
+    if (has_velocity[point] != 0) points_[point].wanted = points_[point].estimated = all_axes;
     judge(point, std::span(segments).subspan(point + first_step_[point], steps_of(point).size() + 1), least_years);
   }
   if (steps_.empty() && !wants_velocities()) points_ = {};

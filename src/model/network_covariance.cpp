@@ -65,18 +65,23 @@ NetworkCovariance::NetworkCovariance(const Network& network, const Selection& se
 }
 
 void NetworkCovariance::bind_groups() {
-  std::vector<bool> angular(network_.groups.size(), false);
+  static_assert(observation_types.size() <= 64);
+  std::vector<std::uint64_t> types(network_.groups.size(), 0);
   for (const Observation& observation : network_.observations) {
-    if (info(observation.type).angular) angular[observation.group] = true;
+    types[observation.group] |= std::uint64_t{1} << static_cast<int>(observation.type);
   }
+  network_.share.team().unite(types);
+  std::uint64_t angular = 0;
+  for (std::size_t type = 0; type < observation_types.size(); ++type)
+    angular |= std::uint64_t{observation_types[type].angular} << type;
   terms_.assign(network_.groups.size(), {});
   added_.assign(network_.groups.size(), {});
   group_components_.assign(network_.groups.size(), {});
   components_.clear();
   descriptions_.clear();
   any_added_ = false;
-  for (Index group = 0; group < count_of(network_.groups); ++group) bind_terms(group, angular[group]);
-  find_kinds();
+  for (Index group = 0; group < count_of(network_.groups); ++group) bind_terms(group, (types[group] & angular) != 0);
+  find_kinds(types);
   check_inputs();
 }
 
@@ -114,12 +119,7 @@ void NetworkCovariance::bind_terms(Index group, bool angular) {
 }
 
 /// Components are of one kind if they are the same term of the same formula, for the same types of observation.
-void NetworkCovariance::find_kinds() {
-  static_assert(observation_types.size() <= 64);
-  std::vector<std::uint64_t> types(network_.groups.size(), 0);
-  for (const Observation& observation : network_.observations) {
-    types[observation.group] |= std::uint64_t{1} << static_cast<int>(observation.type);
-  }
+void NetworkCovariance::find_kinds(std::span<const std::uint64_t> types) {
   std::map<std::tuple<std::uint64_t, unsigned, TermKind>, Index> kinds;
   for (std::size_t group = 0; group < types.size(); ++group) {
     unsigned formula = 0;
@@ -150,6 +150,7 @@ void NetworkCovariance::check_inputs() const {
       }
     }
   }
+  if (!network_.share.whole()) return;  // checked before it was divided
   if (const Index split = find_split_occupation(network_); split != no_index) {
     refuse(network_.observations[split], "the observations of one set-up in one block");
   }

@@ -46,7 +46,7 @@ class NetworkCovariance : public CovarianceModel {
   using PerTerm = std::array<double, term_kinds.size()>;
 
   void bind_terms(Index group, bool angular);
-  void find_kinds();
+  void find_kinds(std::span<const std::uint64_t> types);
   void check_inputs() const;
   /// The component of the only term that scales the block, if that is a factor; else `no_index`.
   [[nodiscard]] Index common_factor(Index block) const;

@@ -12,7 +12,6 @@ namespace trigpoint {
 Unknowns::Unknowns(const Network& network, const Selection& selection, const Timeline& timeline)
     : network_(network), timeline_(timeline), movements_(network, selection, timeline) {
   const std::vector<ParameterKind> kinds = possible_kinds();
-  std::vector<ParameterBlock> parameters;
   used_axes_.assign(network.points.size(), 0);
   for (Index index = 0; index < count_of(network.observations); ++index) {
     if (selection.in_use[index] == 0) continue;
@@ -25,14 +24,22 @@ Unknowns::Unknowns(const Network& network, const Selection& selection, const Tim
     // The vertical of an antenna turns as its mark moves.
     if (observation.from_height != 0 || observation.to_height != 0) linear_ = linear_ && network.frame == Frame::local;
     for_parameters(kinds, observation, [&](ParameterBlock block, int end) {
-      std::vector<Index>& nodes = parameter_node_[block.kind];
-      if (block.owner >= count_of(nodes)) nodes.resize(block.owner + 1, no_index);
-      if (std::exchange(nodes[block.owner], 0) != no_index) return;
-      parameters.push_back(block);
-      linear_ = linear_ && info(block.kind).linear;
-      point_of_[block.kind].resize(nodes.size(), no_index);
-      point_of_[block.kind][block.owner] = observation.points()[end];
+      std::vector<Index>& points = point_of_[block.kind];
+      if (block.owner >= count_of(points)) points.resize(block.owner + 1, no_index);
+      if (points[block.owner] == no_index) points[block.owner] = observation.points()[end];
     });
+  }
+  Team& team = network.share.team();
+  team.unite(used_axes_);
+  linear_ = !team.maximum_of(!linear_);
+  std::vector<ParameterBlock> parameters;
+  for (const ParameterKind kind : kinds) {
+    team.highest(point_of_[kind]);
+    parameter_node_[kind].assign(point_of_[kind].size(), no_index);
+    for (Index owner = 0; owner < count_of(point_of_[kind]); ++owner) {
+      if (point_of_[kind][owner] != no_index) parameters.push_back({kind, owner});
+    }
+    linear_ = linear_ && (info(kind).linear || point_of_[kind].empty());
   }
   add_positions();
   const auto order = [](ParameterBlock block) { return std::tuple(info(block.kind).owner, block.owner, block.kind); };
@@ -55,8 +62,10 @@ std::vector<ParameterKind> Unknowns::possible_kinds() {
     for (std::size_t k = 0; opener && k < network_.observations.size(); ++k) {
       if (network_.observations[k].type != *opener) continue;
       opened_[kind].resize(network_.points.size());
-      opened_[kind][network_.observations[k].from] = true;
+      opened_[kind][network_.observations[k].from] = 1;
     }
+    if (opener) opened_[kind].resize(network_.share.team().maximum_of(opened_[kind].size()));
+    if (opener) network_.share.team().unite(opened_[kind]);
     const bool absent = info(kind).owner == Owner::setup   ? network_.setups.labels.empty()
                         : info(kind).owner == Owner::group ? std::ranges::none_of(network_.groups, has_unknowns)
                                                            : opener && opened_[kind].empty();
@@ -105,10 +114,22 @@ void Unknowns::add_movements() {
 void Unknowns::find_pivots() {
   if (parameter_node_[ParameterKind::translation].empty()) return;
   pivots_.resize(network_.groups.size());
-  for (auto next = network_.observations.rbegin(); next != network_.observations.rend(); ++next) {
-    if (next->type != ObservationType::position || !network_.groups[next->group].solve_translation) continue;
-    std::copy_n(&network_.values[next->row], 3, pivots_[next->group].begin());
+  std::vector<bool> seen(pivots_.size(), false);
+  struct Pivot {
+    Index group;
+    Vec3 position;
+  };
+  std::vector<Numbered<Pivot>> firsts;
+  for (Index index = 0; index < count_of(network_.observations); ++index) {
+    const Observation& next = network_.observations[index];
+    if (next.type != ObservationType::position || !network_.groups[next.group].solve_translation || seen[next.group])
+      continue;
+    seen[next.group] = true;
+    const double* value = &network_.values[next.row];
+    firsts.push_back({index, {next.group, {value[0], value[1], value[2]}}});
   }
+  firsts = network_.share.in_order(firsts);
+  for (auto next = firsts.rbegin(); next != firsts.rend(); ++next) pivots_[next->item.group] = next->item.position;
 }
 
 unsigned Unknowns::axes_of(ParameterBlock block) const {

@@ -117,7 +117,7 @@ class Unknowns {
     for (const ParameterKind kind : kinds) {
       for (int end = 0; end < info(kind).ends; ++end) {
         const Index owner = info(kind).owner_in(network_, observation, end);
-        if (owner != no_index && (opened_[kind].empty() || opened_[kind][owner]))
+        if (owner != no_index && (opened_[kind].empty() || opened_[kind][owner] != 0))
           visit(ParameterBlock{kind, owner}, end);
       }
     }
@@ -140,7 +140,7 @@ class Unknowns {
   Buffer<std::uint8_t> free_axes_;
   Buffer<Index> point_node_;
   PerKind<std::vector<Index>> point_of_{};        ///< per set or set-up
-  PerKind<std::vector<bool>> opened_{};           ///< per point, for the kinds that have `opened_by`
+  PerKind<std::vector<std::uint8_t>> opened_{};   ///< per point, for the kinds that have `opened_by`
   PerKind<std::vector<Index>> parameter_node_{};  ///< per owner, up to the last in use
   std::vector<ParameterKind> kinds_in_use_;       ///< but for movements
   Buffer<ParameterBlock> blocks_;

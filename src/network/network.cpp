@@ -40,7 +40,12 @@ void Network::add(const Observation& observation, double value, double variance)
 Index Network::count_sets() const {
   Index sets = 0;
   for (const Observation& observation : observations) sets = std::max(sets, observation.set + 1);
-  return sets;
+  return share.team().maximum_of(sets);
+}
+
+Counts Network::counts_before(Index block) const {
+  const Index first = block_start[block];
+  return {{block, first, first < count_of(observations) ? observations[first].row : rows(), covariance_start[block]}};
 }
 
 std::string Network::where(Source source) const {

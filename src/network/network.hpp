@@ -9,6 +9,7 @@
 #include "network/error_model.hpp"
 #include "network/observation_type.hpp"
 #include "network/setups.hpp"
+#include "network/share.hpp"
 #include "platform/buffer.hpp"
 #include "platform/index.hpp"
 
@@ -36,10 +37,17 @@ struct Network : CoordinateSystem {
   Buffer<double> covariances;
 
   std::vector<LeftOut> left_out;
+  Share share;  ///< which observations these are, if ranks have divided them
 
   [[nodiscard]] Index blocks() const { return count_of(block_start) - 1; }
   [[nodiscard]] Index rows() const { return count_of(values); }
-  /// The number of direction sets. Linear in the observations.
+  /// What comes before a block.
+  [[nodiscard]] Counts counts_before(Index block) const;
+  /// With those of other ranks.
+  [[nodiscard]] Offset total(Per unit) const {
+    return share.whole() ? counts_before(blocks())[unit] : share.total(unit);
+  }
+  /// The number of direction sets. Linear in the observations, and collective.
   [[nodiscard]] Index count_sets() const;
 
   /// Makes room for so many more. Memory that is never touched costs nothing, while growing would copy everything.

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "network/share.hpp"
+#include "network/network.hpp"
 #include "trigpoint/options.hpp"
 #include "trigpoint/results.hpp"
 
@@ -37,11 +37,11 @@ struct ObservationResults {
   Buffer<Vec3> local_w;
 };
 
+/// `rows` and `per_observation` have entries for the network's share.
 struct Results : Overview {
   PointResults points;
   RowResults rows;
   ObservationResults per_observation;
-  Share share;  ///< whose entries `rows` and `per_observation` hold
 };
 
 struct Project;

@@ -5,39 +5,58 @@
 
 #include "network/results.hpp"
 
-// The columns of `rows` and `per_observation` stay spread over the ranks when an adjustment ends. The first rank asks
-// for the pieces that it needs, while the others serve it. A column is named by its address in the first rank's
-// results.
+// The observations and their results stay spread over the ranks when an adjustment ends. The first rank asks for the
+// pieces that it needs, while the others serve it. A column is named by its address on the first rank.
 namespace trigpoint {
 
-/// On the other ranks: answers until it is dismissed.
-void serve_results(const Results& results);
-/// On the first rank, like all below.
-void dismiss_ranks(Team& team);
+class SpreadColumns {
+ public:
+  /// Keeps references to both.
+  SpreadColumns(const Network& network, const Results& results) : network_(network), results_(results) {}
 
-/// The entries that all ranks together have in the column; `no_index` if it is none of those that are spread.
-Index whole_length(const Results& results, const void* column);
-/// Writes the entries [first, end) of the whole column to `target`.
-void fetch_entries(const Results& results, const void* column, Index first, Index end, void* target);
+  [[nodiscard]] bool whole() const { return network_.share.whole(); }
+  /// On the other ranks: answers until it is dismissed.
+  void serve() const;
+  /// On the first rank, like all below.
+  void dismiss_ranks() const;
 
-/// A copy with all entries, for the outputs that need them at once.
-Results whole_results(const Results& results);
+  /// The entries that all ranks together have in the column; `no_index` if it is none of those that are spread.
+  [[nodiscard]] Offset whole_length(const void* column) const { return ask(column, {}, nullptr); }
+  /// Writes the entries [first, end) of the whole column to `target`.
+  void fetch(const void* column, Offset first, Offset end, void* target) const;
+  /// Gives copies of the network and the results all their entries, for the outputs that need them at once.
+  void complete(Network& network, Results& results) const;
+
+ private:
+  struct Request {
+    Offset column = no_index;  ///< none dismisses the ranks
+    Offset first = 0;
+    Offset end = 0;  ///< 0 asks for the length
+  };
+
+  [[nodiscard]] Request agree_on(Request request) const;
+  Offset ask(const void* wanted, Request request, void* target) const;
+  Offset answer(Request request, void* target) const;
+
+  const Network& network_;
+  const Results& results_;
+};
 
 /// Reads single entries of columns, spread or not. Of a spread one it holds the piece around the last entry read.
 class EntryReader {
  public:
-  explicit EntryReader(const Results& results) : results_(results) {}
+  explicit EntryReader(SpreadColumns columns) : columns_(columns) {}
 
   template <class Entry>
   [[nodiscard]] Index length(const Buffer<Entry>& column) const {
-    return results_.share.whole() ? count_of(column) : piece_of(&column).length;
+    return columns_.whole() ? count_of(column) : piece_of(&column).length;
   }
 
   template <class Entry>
   [[nodiscard]] Entry operator()(const Buffer<Entry>& column, Index number) const {
-    if (results_.share.whole()) return column[number];
+    if (columns_.whole()) return column[number];
     Entry entry;
-    std::memcpy(&entry, find(&column, sizeof entry, number), sizeof entry);
+    std::memcpy(static_cast<void*>(&entry), find(&column, sizeof entry, number), sizeof entry);
     return entry;
   }
 
@@ -46,13 +65,13 @@ class EntryReader {
     Index length;  ///< of the whole column
     Index first = 0;
     Index end = 0;
-    Buffer<double> values{};
+    Buffer<std::byte> bytes{};
   };
 
   Piece& piece_of(const void* column) const;
-  const double* find(const void* column, std::size_t entry_size, Index number) const;
+  const std::byte* find(const void* column, std::size_t entry_size, Index number) const;
 
-  const Results& results_;
+  SpreadColumns columns_;
   mutable std::map<const void*, Piece> pieces_;
 };
 

@@ -1,9 +1,10 @@
 #pragma once
 
+#include <array>
 #include <numeric>
 
 #include "platform/buffer.hpp"
-#include "platform/index.hpp"
+#include "platform/team.hpp"
 
 namespace trigpoint {
 
@@ -23,6 +24,16 @@ class DisjointSets {
     b = find(b);
     parent_[a < b ? b : a] = a < b ? a : b;
     return a != b;
+  }
+
+  /// Also joins what the other ranks have joined.
+  void join_across(Team& team) {
+    if (team.size() == 1) return;
+    std::vector<std::array<Index, 2>> links;
+    for (Index item = 0; item < count_of(parent_); ++item) {
+      if (find(item) != item) links.push_back({item, find(item)});
+    }
+    for (const auto& [item, root] : team.join(links)) join(item, root);
   }
 
  private:

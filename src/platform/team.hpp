@@ -6,6 +6,8 @@
 #include <type_traits>
 #include <vector>
 
+#include "platform/index.hpp"
+
 namespace trigpoint {
 
 /// The processes that share one job. All run the same steps, each on its own share of the observations, and take every
@@ -20,6 +22,32 @@ class Team {
   /// Replaces each value by its sum over the ranks, bit for bit the same on all.
   virtual void sum(std::span<double> /*values*/) {}
   virtual void maximum(std::span<double> /*values*/) {}
+  /// Sets every bit that any rank has set.
+  template <class Flags>
+  void unite(Flags& flags) {
+    unite_bytes(std::as_writable_bytes(std::span(flags)));
+  }
+  /// Of one number.
+  template <class Number>
+  Number sum_of(Number own) {
+    auto value = static_cast<double>(own);
+    sum({&value, 1});
+    return static_cast<Number>(value);
+  }
+  template <class Number>
+  Number maximum_of(Number own) {
+    auto value = static_cast<double>(own);
+    maximum({&value, 1});
+    return static_cast<Number>(value);
+  }
+  /// `maximum` for numbers of things. A shorter list counts as filled up with `no_index`.
+  void highest(std::vector<Index>& numbers) {
+    if (size() == 1) return;
+    std::vector<double> values(numbers.begin(), numbers.end());
+    values.resize(maximum_of(values.size()), no_index);
+    maximum(values);
+    numbers.assign(values.begin(), values.end());
+  }
 
   enum class To : bool { all, first };
   /// The lists of all ranks, one after the other; empty on a rank that it is not sent `to`.
@@ -33,6 +61,7 @@ class Team {
   }
 
  private:
+  virtual void unite_bytes(std::span<std::byte> /*bytes*/) {}
   virtual std::vector<std::byte> join_bytes(std::span<const std::byte> own, To /*to*/) {
     return {own.begin(), own.end()};
   }

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "model/full_equation.hpp"
+#include "network/spread_network.hpp"
 #include "platform/lists.hpp"
 
 namespace trigpoint {
@@ -91,19 +92,27 @@ std::string SlipFinder::wrong_value(const Observation& observation, double toler
   return {};
 }
 
-std::string SlipFinder::wrong_point(const Observation& observation, double tolerance) const {
-  if ((searched_ += count_of(network_.observations)) > search_limit) return {};
-  // Only points within two sights: among all those of a large network, some would fit by chance.
-  std::vector<int> sights_away(network_.points.size(), 3);
-  for (const Index point : observation.points()) {
-    if (point != no_index) sights_away[point] = 0;
+/// Among all the points of a large network, some would fit by chance.
+std::vector<std::uint8_t> SlipFinder::neighbourhood(const std::array<Index, 3>& points) const {
+  std::vector<std::uint8_t> near(network_.points.size(), 0);
+  for (const Index point : points) {
+    if (point != no_index) near[point] = 1;
   }
   for (int reach = 1; reach <= 2; ++reach) {
+    const std::vector<std::uint8_t> nearer = near;
     for (const Observation& other : network_.observations) {
-      if (other.to == no_index || std::min(sights_away[other.from], sights_away[other.to]) != reach - 1) continue;
-      for (const Index end : {other.from, other.to}) sights_away[end] = std::min(sights_away[end], reach);
+      if (other.to != no_index && (nearer[other.from] | nearer[other.to]) != 0) near[other.from] = near[other.to] = 1;
     }
+    network_.share.team().unite(near);
   }
+  for (const Index point : points) {
+    if (point != no_index) near[point] = 0;
+  }
+  return near;
+}
+
+std::string SlipFinder::wrong_point(const Observation& observation, double tolerance,
+                                    std::span<const std::uint8_t> near) const {
   const double taken_up = evaluate(network_, observation, coordinates_.positions).value[0] -
                           FullEquation(network_, unknowns_, observation, coordinates_).value[0];
   std::vector<std::string> found;
@@ -111,7 +120,7 @@ std::string SlipFinder::wrong_point(const Observation& observation, double toler
     // A set's orientation belongs to its station.
     if (observation.*end == no_index || (end == &Observation::from && observation.set != no_index)) continue;
     for (Index point = 0; point < count_of(network_.points); ++point) {
-      if (sights_away[point] == 0 || sights_away[point] > 2) continue;
+      if (near[point] == 0) continue;
       Observation renamed = observation;
       renamed.*end = point;
       const Vec3 computed = evaluate(network_, renamed, coordinates_.positions).value;
@@ -148,12 +157,43 @@ double SlipFinder::lacking_height(const Observation& observation, int end) const
   return plausible && norm(left) < 0.05 * norm(missed) ? height : missing;
 }
 
-std::string SlipFinder::describe(const Misfit& misfit) const {
-  if (!(misfit.size >= least_misfit)) return {};
-  const Observation& observation = network_.observations[misfit.observation];
-  const double tolerance = fitting_size * largest_part(misclosure(observation)) / misfit.size;
-  if (std::string text = wrong_value(observation, tolerance); !text.empty()) return text;
-  if (std::string text = wrong_point(observation, tolerance); !text.empty()) return text;
+std::vector<std::string> SlipFinder::describe(std::span<const Misfit> misfits) const {
+  if (misfits.empty()) return {};
+  std::vector<std::string> texts(misfits.size());
+  // Calls find(observation, tolerance) if this rank has that observation, and no slip is found yet.
+  const auto try_slip = [&](std::size_t k, const auto& find) {
+    const Index index = network_.share.find(misfits[k].observation);
+    if (index == no_index || !(misfits[k].size >= least_misfit) || !texts[k].empty()) return;
+    const Observation& observation = network_.observations[index];
+    texts[k] = find(observation, fitting_size * largest_part(misclosure(observation)) / misfits[k].size);
+  };
+  std::vector<std::uint8_t> explained(misfits.size());
+  for (std::size_t k = 0; k < misfits.size(); ++k) {
+    try_slip(k, std::bind_front(&SlipFinder::wrong_value, this));
+    explained[k] = texts[k].empty() && misfits[k].size >= least_misfit ? 0 : 1;
+  }
+  Team& team = network_.share.team();
+  team.unite(explained);
+  const std::vector<Observation> records = records_named_in(network_, misfits);
+  Offset searches_left = search_limit / network_.total(Per::observation);
+  struct Letter {
+    Index text;
+    char letter;
+  };
+  std::vector<Letter> own;
+  for (Index k = 0; k < count_of(misfits); ++k) {
+    if (explained[k] == 0 && searches_left-- > 0) {
+      const std::vector<std::uint8_t> near = neighbourhood(records[k].points());
+      try_slip(k, [&](const Observation& one, double tolerance) { return wrong_point(one, tolerance, near); });
+    }
+    try_slip(k, [&](const Observation& one, double /*tolerance*/) { return no_height(one); });
+    for (const char letter : std::exchange(texts[k], {})) own.push_back({k, letter});
+  }
+  for (const auto [k, letter] : team.join(own)) texts[k] += letter;
+  return texts;
+}
+
+std::string SlipFinder::no_height(const Observation& observation) const {
   // Any error of a vertical angle is some height, so this is said only where none is given.
   if (observation.type != ObservationType::zenith && observation.type != ObservationType::elevation &&
       observation.rows() == 1)
@@ -168,14 +208,21 @@ std::string SlipFinder::describe(const Misfit& misfit) const {
 }
 
 std::vector<std::string> SlipFinder::describe_setups(std::span<const Misfit> misfits) const {
-  std::map<Index, std::vector<double>> heights;
+  struct Lack {
+    Index point;
+    double height;
+  };
+  std::vector<Lack> own;
   for (const Misfit& misfit : misfits) {
-    const Observation& observation = network_.observations[misfit.observation];
-    for (const int end : {0, 1}) {
+    const Index index = network_.share.find(misfit.observation);
+    for (int end = 0; end < 2 && index != no_index; ++end) {
+      const Observation& observation = network_.observations[index];
       if (const double height = lacking_height(observation, end); !std::isnan(height))
-        heights[observation.points()[end]].push_back(height);
+        own.push_back({observation.points()[end], height});
     }
   }
+  std::map<Index, std::vector<double>> heights;
+  for (const auto [point, height] : network_.share.team().join(own)) heights[point].push_back(height);
   constexpr Index least_agreeing = 3;
   std::vector<std::pair<Index, std::string>> found;
   for (auto& [point, implied] : heights) {

@@ -7,8 +7,8 @@
 namespace trigpoint {
 
 struct Misfit {
-  Index observation = no_index;
-  double size = 0;  ///< its misclosure, in standard deviations of that misclosure
+  Index observation = no_index;  ///< its number in the whole network
+  double size = 0;               ///< its misclosure, in standard deviations of that misclosure
 };
 
 class SlipFinder {
@@ -19,15 +19,19 @@ class SlipFinder {
              const Coordinates& coordinates)
       : network_(network), unknowns_(unknowns), reductions_(reductions), coordinates_(coordinates) {}
 
-  /// Such as "it would fit with the opposite sign"; empty if no slip explains it.
-  [[nodiscard]] std::string describe(const Misfit& misfit) const;
+  /// For each a text such as "it would fit with the opposite sign"; empty if no slip explains it.
+  [[nodiscard]] std::vector<std::string> describe(std::span<const Misfit> misfits) const;
   /// A sentence for each point at which several of these would fit with one height of instrument or target more.
   [[nodiscard]] std::vector<std::string> describe_setups(std::span<const Misfit> misfits) const;
 
  private:
   [[nodiscard]] Vec3 misclosure(const Observation& observation) const;
   [[nodiscard]] std::string wrong_value(const Observation& observation, double tolerance) const;
-  [[nodiscard]] std::string wrong_point(const Observation& observation, double tolerance) const;
+  /// Per point, 1 if it is within two sights of these.
+  [[nodiscard]] std::vector<std::uint8_t> neighbourhood(const std::array<Index, 3>& points) const;
+  [[nodiscard]] std::string wrong_point(const Observation& observation, double tolerance,
+                                        std::span<const std::uint8_t> near) const;
+  [[nodiscard]] std::string no_height(const Observation& observation) const;
   /// What its instrument (end 0) or target (1) would have to be raised by; missing if that does not explain it.
   [[nodiscard]] double lacking_height(const Observation& observation, int end) const;
 
@@ -35,7 +39,6 @@ class SlipFinder {
   const Unknowns& unknowns_;
   std::span<const double> reductions_;
   const Coordinates& coordinates_;
-  mutable Offset searched_ = 0;
 };
 
 }  // namespace trigpoint

@@ -65,33 +65,35 @@ double serial_residual(const Network& network, const Results& results, const Obs
 
 std::vector<GroupSums> sum_groups(const Network& network, const Results& results, std::span<const double> residuals) {
   std::vector<GroupSums> groups(network.groups.size());
-  if (results.rows.redundancy.empty() && results.share.whole()) return groups;
-  const Share& share = results.share;
+  if (results.rows.redundancy.empty() && network.share.whole()) return groups;
   std::vector<double> redundancies(groups.size(), 0);
+  struct Entry {
+    double residual;
+    Index group;  ///< `no_index` if it takes no part
+    ObservationType type;
+  };
+  const auto entry_of = [&](Offset index) {
+    const Observation& observation = network.observations[index];
+    const double* redundancy = &results.rows.redundancy[observation.row];
+    if (std::isnan(*redundancy)) return Entry{0, no_index, {}};
+    for (int k = 0; k < observation.rows(); ++k) redundancies[observation.group] += redundancy[k];
+    return Entry{serial_residual(network, results, observation, &residuals[observation.row]), observation.group,
+                 observation.type};
+  };
   // The series run in the order of the input, so the ranks pool their residuals, a piece at a time.
-  constexpr Index piece = 1 << 16;
-  std::vector<double> serial;
-  for (Index first = 0; first < count_of(network.observations); first += count_of(serial)) {
-    serial.assign(std::min(piece, count_of(network.observations) - first), 0);
-    share.for_each(network, first, first + count_of(serial), [&](Index index, Share::Slot slot) {
-      const Observation& observation = network.observations[index];
-      const double* redundancy = &results.rows.redundancy[slot.row];
-      serial[index - first] = HUGE_VAL;  // takes no part
-      if (std::isnan(*redundancy)) return;
-      for (int k = 0; k < observation.rows(); ++k) redundancies[observation.group] += redundancy[k];
-      serial[index - first] = serial_residual(network, results, observation, &residuals[slot.row]);
-    });
-    share.sum(serial);
-    for (Index k = 0; k < count_of(serial); ++k) {
-      if (serial[k] == HUGE_VAL) continue;
-      const Observation& observation = network.observations[first + k];
-      GroupSums& sums = groups[observation.group];
-      sums.rows += observation.rows();
-      if (info(observation.type).angular) ++sums.angular_rows;
-      sums.residuals.add(serial[k]);
+  constexpr Offset piece = 1 << 16;
+  std::vector<Entry> entries;
+  for (Offset first = 0, total = network.total(Per::observation); first < total; first += piece) {
+    entries.resize(std::min(piece, total - first));
+    network.share.gather(Per::observation, first, first + count_of(entries), entry_of, entries.data());
+    for (const auto& [residual, group, type] : entries) {
+      if (group == no_index) continue;
+      groups[group].rows += info(type).rows;
+      if (info(type).angular) ++groups[group].angular_rows;
+      groups[group].residuals.add(residual);
     }
   }
-  share.sum(redundancies);
+  network.share.team().sum(redundancies);
   for (std::size_t group = 0; group < groups.size(); ++group) groups[group].redundancy = redundancies[group];
   return groups;
 }

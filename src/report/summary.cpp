@@ -67,7 +67,7 @@ std::string verdict(const ResultView& view, const Suspects& suspects) {
     text += fmt::format("{} FAILED the {}.\n", counted(suspects.failed, "observation"), test);
     if (view.options().snoop == Snooping::none && view.options().robust == Robust::none) {
       text += fmt::format("  The worst is {}; --snoop baarda removes blunders.\n",
-                          printable(view.network().describe(view.network().observations[suspects.worst[0]])));
+                          printable(view.network().describe(view.record(suspects.worst[0]))));
     }
   } else if (!suspects.worst.empty()) {
     text += fmt::format("No observation in use fails the {}.\n", test);
@@ -136,7 +136,7 @@ std::string chosen_observations(const ResultView& view) {
   if (view.options().covariance_observations.empty() || rows.empty()) return "";
   const JointObservations& joint = view.results().joint_observations;
   const Index shown = std::min(count_of(rows), excerpt);
-  const auto unit = [&](Index row) { return view.small_unit(view.network().observations[rows[row].observation].type); };
+  const auto unit = [&](Index row) { return view.small_unit(view.record(rows[row].observation).type); };
   std::vector<std::string> header{"number", "axis", "unit", "free term"};
   for (Index k = 0; k < shown; ++k) header.push_back(std::to_string(rows[k].observation + 1));
   TextTable table("rll" + std::string(shown + 1, 'r'), header);
@@ -270,7 +270,7 @@ std::string vectors_along_local_axes(const ResultView& view, std::span<const Ind
   TextTable table("lrrrrrr", {"observation", "east", "north", "up", test + "east", test + "north", test + "up"});
   bool any = false;
   for (const Index index : observations) {
-    const Observation& observation = view.network().observations[index];
+    const Observation observation = view.record(index);
     if (view.entries().length(local_w) == 0 || observation.rows() != 3) continue;
     std::vector<std::string> cells{view.network().describe(observation)};
     for (const double residual : view.local_residual(index)) cells.push_back(with_decimals(1000 * residual, 2));
@@ -291,7 +291,7 @@ std::string worst_observations(const ResultView& view, const Suspects& suspects)
   const auto shown =
       std::span(suspects.worst).first(std::min(count_of(suspects.worst), std::max(suspects.failed, worst_shown)));
   for (const Index index : shown) {
-    const Observation& observation = view.network().observations[index];
+    const Observation observation = view.record(index);
     const ObservationTest test = view.test(index);
     const ShownUnit unit = view.small_unit(observation.type);
     table.add({view.network().describe(observation), std::string(view.axis_name(observation, test.row)),

@@ -34,7 +34,7 @@ std::vector<std::vector<double>> overlaps(const Problem& problem, std::span<cons
     for (Index block = begin; block < end; ++block) {
       const int rows = design.rows(block);
       const Offset size = Offset{rows} * rows;
-      problem.covariance.evaluate(design.whole_block(block), values, zeroed(weight, size), &derivatives);
+      problem.covariance.evaluate(block, values, zeroed(weight, size), &derivatives);
       mask_inactive(design, block, 1, weight.data());
       invert_in_place(rows, weight.data());
       mask_inactive(design, block, 0, weight.data());

@@ -1,5 +1,6 @@
 #include "cluster/mpi_jobs.hpp"
 #include "frames/moving.hpp"
+#include "io/checkpoint/fingerprint.hpp"
 #include "io/hdf5/result_file.hpp"
 #include "support/sketch.hpp"
 #include "vce/thresholds.hpp"
@@ -68,6 +69,7 @@ void expect_same_statistics(const Results& found, const Results& expected) {
   SAME(per_observation.local_w);
   SAME(joint.matrix);
   SAME(joint_observations.matrix);
+  SAME(joint_observations.free_terms);
   SAME_IN(components, &Component::value);
   SAME_IN(components, &Component::redundancy);  // the traces
   SAME_IN(parameters, &Parameter::value);
@@ -93,15 +95,19 @@ class ExactnessTest : public RanksTest {
       if (result.exit_code != 0) throw std::runtime_error("the run failed: " + result.err);
       const std::size_t end =
           std::min(result.out.find("\nWarnings"), result.out.rfind('\n', result.out.find(" s on ")));
-      return std::pair(read_stored_result(scratch.path("result.h5")).results, result.out.substr(0, end));
+      auto [job, results] = read_stored_result(scratch.path("result.h5"));
+      return std::tuple(std::move(results), result.out.substr(0, end), Fingerprint(job.network).with({}));
     };
-    auto [alone, summary] = run_job({}, {});
+    auto [alone, summary, network] = run_job({}, {});
     for (const int ranks : counts) {
       SCOPED_TRACE(std::to_string(ranks) + " ranks");
-      const auto [shared, shared_summary] = run_job(ranks > 1 ? mpirun(ranks) : Words{}, mumps + flags_of_ranks);
+      const auto [shared, shared_summary, shared_network] =
+          run_job(ranks > 1 ? mpirun(ranks) : Words{}, mumps + flags_of_ranks);
       EXPECT_EQ(shared.ranks, ranks);
       expect_same_statistics(shared, alone);
       EXPECT_EQ(shared_summary, summary);
+      EXPECT_EQ(shared_network, network);
+      EXPECT_EQ(shared.warnings, alone.warnings);
     }
     return std::move(alone);
   }
@@ -215,6 +221,19 @@ TEST_F(ExactnessTest, AGrossBlunderAndAnUndeterminedPoint) {
   sketch.observe(ObservationType::distance, {0, sketch.point({-300, -200, 0}), no_index}, 0.002);
   write_job(sketch.network);
   EXPECT_EQ(expect_same_on({3}, {"--snoop", "baarda", "--drop-undetermined"}).dropped_points.size(), 1);
+}
+
+TEST_F(ExactnessTest, SlipsInSetsThatRanksShare) {
+  Sketch sketch = grid_survey(Survey::spatial, Frame::local, 6, 3, 2);
+  const auto nth = [&](ObservationType type, int n) -> Observation& {
+    return *std::ranges::find_if(sketch.network.observations, [&](auto& one) { return one.type == type && n-- == 0; });
+  };
+  sketch.network.values[nth(ObservationType::direction, 40).row] += pi;
+  sketch.network.values[nth(ObservationType::slope, 70).row] *= 10;
+  write_job(sketch.network);
+  const Results alone = expect_same_on({2, 5}, {"--snoop", "baarda", "--covariance-observations", "3,150,41"});
+  ASSERT_EQ(alone.rejected.size(), 2);
+  for (const Rejection& rejection : alone.rejected) EXPECT_THAT(rejection.reason, ::testing::HasSubstr("would fit"));
 }
 
 TEST_F(ExactnessTest, RanksWithoutObservationsOrUnknowns) {

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "network/removal.hpp"
+#include "network/spread_network.hpp"
 #include "quality/slips.hpp"
 #include "start/derive.hpp"
 #include "start/orientations.hpp"
@@ -30,8 +31,8 @@ constexpr double slip_credit = 10;
 
 std::vector<Index> points_of(const Network& network, const std::vector<Index>& observations) {
   std::set<Index> points;
-  for (const Index index : observations) {
-    for (const Index point : network.observations[index].points()) points.insert(point);
+  for (const Observation& observation : records_of(network, observations)) {
+    for (const Index point : observation.points()) points.insert(point);
   }
   points.erase(no_index);
   return {points.begin(), points.end()};
@@ -47,8 +48,10 @@ std::vector<Index> observations_at(const NetworkProblem& problem, const std::vec
     const std::array<Index, 3> ends = network.observations[index].points();
     const bool touches =
         std::any_of(ends.begin(), ends.end(), [&](Index end) { return end != no_index && chosen[end]; });
-    if (touches && problem.selection().in_use[index] != 0) found.push_back(index);
+    if (touches && problem.selection().in_use[index] != 0) found.push_back(network.share.number_of(index));
   }
+  found = problem.context().team.join(found);
+  std::ranges::sort(found);
   return found;
 }
 
@@ -61,21 +64,18 @@ Index Consensus::rival_of(Index outlier) const {
   return found == rivals_.end() ? no_index : found->second;
 }
 
-std::vector<double> Consensus::present_sizes() const {
-  const std::vector<double> rows = scorer_.standardised(piece_.problem.design().misclosure);
-  return scorer_.sizes(rows, scorer_.typical_scales(rows));
-}
-
 void Consensus::weigh(double width, Index trusted, Index shunned) {
   const Network& network = piece_.problem.context().network;
-  const std::vector<double> sizes = present_sizes();
+  const std::vector<double> rows = scorer_.standardised(piece_.problem.design().misclosure);
+  const std::vector<double> sizes = scorer_.sizes(rows, scorer_.typical_scales(rows));
   piece_.inflation.resize(network.rows());
   for (Index index = 0; index < count_of(sizes); ++index) {
+    const Index number = network.share.number_of(index);
     // Observations in series have equal misclosures, and would all be blamed alike for ever if nothing tipped them.
-    const double tipped = sizes[index] * (1 + 0.1 * Probes{}.uniform(index)) / (half_weight * width);
-    const double inflation = index == shunned ? most_inflation : std::min(1 + tipped * tipped, most_inflation);
+    const double tipped = sizes[index] * (1 + 0.1 * Probes{}.uniform(number)) / (half_weight * width);
+    const double inflation = number == shunned ? most_inflation : std::min(1 + tipped * tipped, most_inflation);
     std::fill_n(&piece_.inflation[network.observations[index].row], network.observations[index].rows(),
-                index == trusted ? 1 : inflation);
+                number == trusted ? 1 : inflation);
   }
 }
 
@@ -126,16 +126,17 @@ void Consensus::credit_slips(Score& score) const {
   const RunContext& context = piece_.problem.context();
   const SlipFinder slips(context.network, piece_.problem.unknowns(), context.preparation.reductions,
                          piece_.coordinates);
+  std::vector<Misfit> gross;
   for (const Index index : score.outliers) {
-    if (score.size[index] >= gross_size && !slips.describe({index, score.size[index]}).empty())
-      score.cost -= slip_credit;
+    if (score.size[index] >= gross_size) gross.push_back({index, score.size[index]});
   }
+  for (const std::string& slip : slips.describe(gross)) score.cost -= slip.empty() ? 0 : slip_credit;
 }
 
 Coordinates Consensus::oriented(Coordinates coordinates, const std::vector<Index>& ignored) const {
   const RunContext& context = piece_.problem.context();
   Selection selection = piece_.problem.selection();
-  for (const Index index : ignored) selection.in_use[index] = 0;
+  for (const Index index : ignored) selection.reject({.observation = index, .reason = {}});
   coordinates.parameters[ParameterKind::orientation] =
       start::orientations(context.network, selection, context.preparation.reductions, coordinates.positions);
   return coordinates;
@@ -148,8 +149,7 @@ void Consensus::try_positions(const Buffer<Vec3>& positions) {
   if (best_.score.exists() && (best_.score.flawless() || !has_budget())) return;
   piece_.coordinates = start;
   if (!descent_.restart()) return;
-  const std::vector<double> sizes = present_sizes();
-  refine(*std::max_element(sizes.begin(), sizes.end()) / half_weight, no_index, no_index);
+  refine(scorer_.largest_size(piece_.problem.design().misclosure) / half_weight, no_index, no_index);
 }
 
 /// Places the free coordinates of these points anew, from all other points and all observations but the `ignored`.
@@ -159,7 +159,7 @@ bool Consensus::try_deriving(const std::vector<Index>& points, const std::vector
   const Buffer<Vec3>& present = best_.coordinates.positions;
   // A free network needs some points to keep it in its datum.
   if (problem.datum().defect() > 0 && count_of(points) + 2 > unknowns.point_nodes()) return false;
-  Network network = problem.context().network;
+  Network network = whole_of(problem.context().network);
   derived_rows_ += network.rows();
   std::vector<Index> left_out = ignored;
   for (const Rejection& rejection : problem.selection().rejected) left_out.push_back(rejection.observation);
@@ -233,11 +233,13 @@ bool Consensus::try_moves() {
   if (best_.score.outliers.size() < 2 && !best_.score.scaled) return false;
   // Several outliers may be the victims of one observation that fits: at a point they share, or anywhere in a traverse.
   std::vector<int> meeting(network.points.size(), 0);
-  for (const Index index : doubtful) {
-    for (const Index point : points_of(network, {index})) ++meeting[point];
+  for (const Observation& observation : records_of(network, doubtful)) {
+    for (const Index point : observation.points()) {
+      if (point != no_index) ++meeting[point];
+    }
   }
   std::vector<Index> around = curved ? everywhere : touched;
-  if (network.rows() > traverse_rows) std::erase_if(around, [&](Index point) { return meeting[point] < 2; });
+  if (network.total(Per::row) > traverse_rows) std::erase_if(around, [&](Index point) { return meeting[point] < 2; });
   for (const Index index : observations_at(piece_.problem, around)) {
     if (!has_budget()) return false;
     if (curved ? try_deriving(everywhere, {index})
@@ -246,7 +248,7 @@ bool Consensus::try_moves() {
   }
   // Two blunders in one loop: neither's removal alone straightens it.
   const bool few_victims = doubtful.size() >= 3 && doubtful.size() <= 5;
-  if (!curved || network.rows() > traverse_rows || !(few_victims || best_.score.scaled)) return false;
+  if (!curved || network.total(Per::row) > traverse_rows || !(few_victims || best_.score.scaled)) return false;
   for (const Index first : doubtful) {
     for (const Index second : observations_at(piece_.problem, everywhere)) {
       if (!has_budget()) return false;

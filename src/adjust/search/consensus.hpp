@@ -35,7 +35,6 @@ class Consensus {
   [[nodiscard]] bool has_budget() const;
 
  private:
-  [[nodiscard]] std::vector<double> present_sizes() const;
   bool refine(double width, Index trusted, Index shunned);
   void credit_slips(Score& score) const;
   void weigh(double width, Index trusted, Index shunned);

@@ -33,7 +33,7 @@ class Descent {
   bool minimise(int most_steps);
 
   /// Of the network's rows, times the factorisations so far.
-  [[nodiscard]] Offset work() const { return factorisations_ * piece_.problem.context().network.rows(); }
+  [[nodiscard]] Offset work() const { return factorisations_ * piece_.problem.context().network.total(Per::row); }
 
  private:
   /// xᵀDx.

@@ -8,6 +8,7 @@
 #include "adjust/control.hpp"
 #include "adjust/search/consensus.hpp"
 #include "adjust/search/handedness.hpp"
+#include "network/spread_network.hpp"
 #include "platform/names.hpp"
 #include "quality/slips.hpp"
 
@@ -32,10 +33,7 @@ class WatchingForGrossErrors : public Stage {
     // A linear network has no false minimum, and snooping finds its blunders, but for the masking in a small one.
     if (run_.state.searched || (linear && !small) || fit.vtpv < limit * limit) return Verdict::content;
     if (!linear && fit.vtpv < fit.explained) return Verdict::content;  // the start is still to blame
-    const Scorer scorer(problem, step.values);
-    const std::vector<double> rows = scorer.standardised(fit.residual);
-    const std::vector<double> sizes = scorer.sizes(rows, scorer.typical_scales(rows));
-    if (*std::max_element(sizes.begin(), sizes.end()) < limit) {
+    if (Scorer(problem, step.values).largest_size(fit.residual) < limit) {
       run_.state.searched = run_.state.settled;
       return Verdict::content;
     }
@@ -50,22 +48,17 @@ class WatchingForGrossErrors : public Stage {
 /// Fixed points that may be wrong, in sets to be freed together.
 std::vector<std::vector<Index>> control_to_try(const NetworkProblem& problem, const Score& score) {
   const Network& network = problem.context().network;
-  std::vector<int> balance(network.points.size(), 0);  // outliers, less the observations that fit
-  std::vector<int> outliers(network.points.size(), 0);
-  for (Index index = 0; index < count_of(network.observations); ++index) {
-    for (const Index point : network.observations[index].points()) {
-      if (point == no_index || problem.selection().in_use[index] == 0) continue;
-      const bool outlier = score.size[index] * score.size[index] > blunder_price;
-      balance[point] += outlier ? 1 : -1;
-      outliers[point] += outlier ? 1 : 0;
-    }
-  }
+  const std::vector<double> all =
+      sums_at_points(network, [&](Index index) { return problem.selection().in_use[index]; });
+  const std::vector<double> outliers = sums_at_points(network, [&](Index index) {
+    return std::pow(score.size[network.share.number_of(index)], 2) > blunder_price ? 1 : 0;
+  });
   std::vector<Index> fixed = fixed_points(problem);
   if (fixed.size() < 2) return {};
   std::vector<std::vector<Index>> sets;
   if (problem.active_rows() > small_network_rows) {
     // A wrong height, or a wrong position, spoils a third of a total station's observations.
-    std::erase_if(fixed, [&](Index point) { return outliers[point] < 2 || balance[point] < -outliers[point]; });
+    std::erase_if(fixed, [&](Index point) { return outliers[point] < 2 || 3 * outliers[point] < all[point]; });
     if (!fixed.empty()) sets.push_back(fixed);
     return sets;
   }
@@ -78,14 +71,10 @@ std::vector<std::vector<Index>> control_to_try(const NetworkProblem& problem, co
 /// Whether all the observations of these points fit, and are more than it takes to place them anywhere.
 bool confirms(const NetworkProblem& problem, const Score& score, const std::vector<Index>& points) {
   const Network& network = problem.context().network;
-  std::vector<int> spare_rows(network.points.size(), 0);
-  for (Index index = 0; index < count_of(network.observations); ++index) {
-    for (const Index point : network.observations[index].points()) {
-      if (point == no_index || problem.selection().in_use[index] == 0) continue;
-      spare_rows[point] += score.size[index] < gross_size ? network.observations[index].rows() : -network.rows();
-      spare_rows[point] = std::max(spare_rows[point], -network.rows());
-    }
-  }
+  const std::vector<double> spare_rows = sums_at_points(network, [&](Index index) -> double {
+    if (score.size[network.share.number_of(index)] >= gross_size) return -HUGE_VAL;
+    return problem.selection().in_use[index] * network.observations[index].rows();
+  });
   return !score.scaled && std::all_of(points.begin(), points.end(), [&](Index point) {
     return spare_rows[point] > std::popcount(problem.unknowns().free_axes(point));
   });
@@ -139,14 +128,14 @@ void deal_with_outliers(NetworkRun& run, const Consensus& consensus) {
   std::vector<Misfit> misfits;
   for (const Rejection& rejection : gross) misfits.push_back({rejection.observation, rejection.statistic});
   run.state.culprits = slips.describe_setups(misfits);
-  for (const Misfit& misfit : misfits) {
-    std::string text = context.network.describe(context.network.observations[misfit.observation]) +
-                       fmt::format(" misses the solution of the others by {:.0f} standard deviations", misfit.size);
-    constexpr std::size_t most_explained = 20;
-    if (const std::string slip = run.state.culprits.size() < most_explained ? slips.describe(misfit) : "";
-        !slip.empty())
-      text += "; " + slip;
-    run.state.culprits.push_back(text);
+  constexpr std::size_t most_explained = 20;
+  std::vector<std::string> texts = slips.describe(std::span(misfits).first(std::min(misfits.size(), most_explained)));
+  texts.resize(misfits.size());
+  const std::vector<Observation> records = records_named_in(context.network, misfits);
+  for (std::size_t k = 0; k < misfits.size(); ++k) {
+    run.state.culprits.push_back(fmt::format("{} misses the solution of the others by {:.0f} standard deviations{}{}",
+                                             context.network.describe(records[k]), misfits[k].size,
+                                             texts[k].empty() ? "" : "; ", texts[k]));
   }
 }
 

@@ -19,7 +19,7 @@ inline constexpr double normal_median = 0.6745;
 
 struct Score {
   double cost = HUGE_VAL;
-  std::vector<double> size;     ///< per observation: its largest misclosure, in standard deviations as scaled
+  std::vector<double> size;     ///< per observation of the whole: its largest misclosure, in scaled standard deviations
   std::vector<Index> outliers;  ///< those that pay the price and are no mere tail of the errors, largest first
   bool scaled = false;          ///< whether a small group needs a scale beyond any likely error of its weights
 
@@ -36,8 +36,10 @@ class Scorer {
   [[nodiscard]] std::vector<double> standardised(std::span<const double> of_design) const;
   /// Per group, the scale that its median shows if it is large, or else the whole network's if that is; at least 1.
   [[nodiscard]] std::vector<double> typical_scales(std::span<const double> rows) const;
-  /// Per observation, the largest of its rows over its group's scale.
+  /// Per observation of the share, the largest of its rows over its group's scale.
   [[nodiscard]] std::vector<double> sizes(std::span<const double> rows, std::span<const double> scales) const;
+  /// The largest of all sizes under the typical scales.
+  [[nodiscard]] double largest_size(std::span<const double> of_design) const;
   /// At the problem's present linearisation.
   [[nodiscard]] Score score() const;
 

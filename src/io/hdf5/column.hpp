@@ -79,9 +79,7 @@ class Table {
   /// `path` is a pointer to a member, or several that lead into nested records.
   template <class... Members>
   void column(const char* name, const char* units, Members... path) {
-    static const Record none{};
-    const Record& record = records_.empty() ? none : records_.front();
-    columns_.push_back(column_of(name, &(record.*....*path), units, sizeof(Record)));
+    columns_.push_back(column_of(name, &(first().*....*path), units, sizeof(Record)));
   }
 
   template <class... Members>
@@ -90,6 +88,10 @@ class Table {
     columns_.back().optional = true;
   }
 
+  [[nodiscard]] const Record& first() const {
+    static const Record none{};
+    return records_.empty() ? none : records_.front();
+  }
   [[nodiscard]] std::span<const Column> columns() const { return columns_; }
 
  private:

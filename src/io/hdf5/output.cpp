@@ -8,7 +8,6 @@
 #include <future>
 
 #include "io/atomic_file.hpp"
-#include "network/spread_results.hpp"
 #include "trigpoint/version.hpp"
 
 namespace trigpoint::hdf5 {
@@ -16,12 +15,9 @@ namespace trigpoint::hdf5 {
 /// The file behind an Output.
 class Sink {
  public:
-  Sink(const std::filesystem::path& path, const Results* results) : file_(path), results_(results) {}
+  Sink(const std::filesystem::path& path, const SpreadColumns* spread) : file_(path), spread_(spread) {}
 
-  /// Null unless the file is to hold results that are spread over ranks.
-  [[nodiscard]] const Results* spread() const {
-    return results_ == nullptr || results_->share.whole() ? nullptr : results_;
-  }
+  [[nodiscard]] const SpreadColumns* spread() const { return spread_; }
 
   [[nodiscard]] Handle create() const {
     const Handle access = file_access();
@@ -61,7 +57,7 @@ class Sink {
 
  private:
   AtomicFile file_;
-  const Results* results_;
+  const SpreadColumns* spread_;
   std::future<int> write_back_;
   std::size_t started_ = 0;
   std::size_t waiting_ = 0;
@@ -241,7 +237,7 @@ Output Output::group(const char* name) const {
 void Output::matrix(const char* name, const char* units, const std::vector<double>& values, std::size_t width) const {
   Column column = column_of(name, values.data(), units, width * sizeof(double));
   column.width = width;
-  write_columns(width > 0 ? values.size() / width : 0, {&column, 1});
+  write_columns({values.data(), width > 0 ? values.size() / width : 0}, {&column, 1});
 }
 
 void Output::write_attribute(const Column& column) const {
@@ -255,45 +251,44 @@ void Output::write_attribute(const Column& column) const {
   put_units(*sink_, group_.id(), column.name + std::string("_units"), column.units);
 }
 
+Output::Rows Output::rows_of(const void* list, const void* first, std::size_t count) const {
+  const Offset whole = sink_->spread() != nullptr ? sink_->spread()->whole_length(list) : no_index;
+  return whole == no_index ? Rows{first, count} : Rows{first, static_cast<std::size_t>(whole), list};
+}
+
 // All columns advance together, so that a table's records are fetched from memory once.
-void Output::write_columns(std::size_t rows, std::span<const Column> columns) const {
+void Output::write_columns(Rows rows, std::span<const Column> given) const {
+  std::vector<Column> columns(given.begin(), given.end());
+  Buffer<std::byte> fetched;  // the first row, for the fill values, and a chunk
+  const std::size_t stride = columns.front().stride;
+  const auto fetch = [&](std::size_t begin, std::size_t end, std::size_t place) {
+    sink_->spread()->fetch(rows.spread, static_cast<Offset>(begin), static_cast<Offset>(std::min(end, rows.count)),
+                           &fetched[place * stride]);
+  };
+  if (rows.spread != nullptr) {
+    fetched.resize((2 + rows_of_chunk(rows.count, stride)) * stride);
+    for (Column& column : columns)
+      column.first = fetched.data() + (bytes_of_row(column, 0) - static_cast<const std::byte*>(rows.first));
+    fetch(0, 1, 0);
+  }
   std::vector<DatasetWriter> writers;
   std::size_t widest = 1;
   for (const Column& column : columns) {
-    widest = std::max({widest, column.stride, writers.emplace_back(*sink_, column, rows).row_size()});
+    widest = std::max({widest, column.stride, writers.emplace_back(*sink_, column, rows.count).row_size()});
   }
-  const std::size_t chunk_rows = rows_of_chunk(rows, widest);
+  const std::size_t chunk_rows = rows_of_chunk(rows.count, widest);
   for (DatasetWriter& writer : writers) writer.create(group_.id(), chunk_rows);
   Buffer<std::byte> scratch;
-  for (std::size_t begin = 0; begin < rows; begin += chunk_rows) {
-    for (DatasetWriter& writer : writers) writer.write_chunk(begin, begin, scratch);
+  for (std::size_t begin = 0; begin < rows.count; begin += chunk_rows) {
+    if (rows.spread != nullptr) fetch(begin, begin + chunk_rows, 1);
+    for (DatasetWriter& writer : writers) writer.write_chunk(begin, rows.spread != nullptr ? 1 : begin, scratch);
   }
   for (DatasetWriter& writer : writers) writer.finish();
 }
 
-bool Output::write_if_spread(Column column, const void* address) const {
-  const Results* results = sink_->spread();
-  const Index rows = results != nullptr ? whole_length(*results, address) : no_index;
-  if (rows == no_index) return false;
-  const auto chunk_rows = static_cast<Index>(rows_of_chunk(rows, column.stride));
-  Buffer<std::byte> held((1 + chunk_rows) * column.stride);  // the first row, for the fill value, and a chunk
-  column.first = held.data();
-  fetch_entries(*results, address, 0, std::min(rows, 1), held.data());
-  DatasetWriter writer(*sink_, column, rows);
-  writer.create(group_.id(), chunk_rows);
-  Buffer<std::byte> scratch;
-  for (Index begin = 0, end = 0; begin < rows; begin = end) {
-    end = begin + std::min(chunk_rows, rows - begin);
-    fetch_entries(*results, address, begin, end, &held[column.stride]);
-    writer.write_chunk(begin, 1, scratch);
-  }
-  writer.finish();
-  return true;
-}
-
 void write_file(const std::filesystem::path& path, Format format, const std::function<void(const Output&)>& write,
-                const Results* results) {
-  Sink sink(path, results);
+                const SpreadColumns* spread) {
+  Sink sink(path, spread);
   Handle file = sink.create();
   {
     const Output root(Handle(sink.checked(H5Gopen2(file.id(), "/", H5P_DEFAULT))), sink);

@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "io/hdf5/handle.hpp"
+#include "network/spread_results.hpp"
 
 namespace trigpoint::hdf5 {
 
@@ -30,7 +31,7 @@ class Output {
   template <class Vector>
   void column(const char* name, const char* units, const Vector& values) const {
     const Column column = column_of(name, values.data(), units);
-    if (!write_if_spread(column, &values)) write_columns(values.size(), {&column, 1});
+    write_columns(rows_of(&values, values.data(), values.size()), {&column, 1});
   }
 
   /// A two-dimensional dataset from its rows, one after the other.
@@ -42,15 +43,22 @@ class Output {
     Table<typename Vector::value_type> table(records);
     describe(table);
     Output output = group(name);
-    output.attribute("rows", static_cast<Offset>(records.size()));
-    output.write_columns(records.size(), table.columns());
+    const Rows rows = rows_of(&records, &table.first(), records.size());
+    output.attribute("rows", static_cast<Offset>(rows.count));
+    output.write_columns(rows, table.columns());
     return output;
   }
 
  private:
+  struct Rows {
+    const void* first;  ///< the record that the columns point into
+    std::size_t count;
+    const void* spread = nullptr;  ///< their list, if other ranks hold some of them
+  };
+
+  [[nodiscard]] Rows rows_of(const void* list, const void* first, std::size_t count) const;
   void write_attribute(const Column& column) const;
-  void write_columns(std::size_t rows, std::span<const Column> columns) const;
-  [[nodiscard]] bool write_if_spread(Column column, const void* address) const;
+  void write_columns(Rows rows, std::span<const Column> given) const;
 
   Handle group_;
   Sink* sink_;
@@ -62,9 +70,9 @@ struct Format {
   int version;
 };
 
-/// The file appears whole or not at all (see AtomicFile). Those columns of `results` that are spread over ranks are
+/// The file appears whole or not at all (see AtomicFile). Columns that are `spread` over ranks are
 /// fetched chunk by chunk.
 void write_file(const std::filesystem::path& path, Format format, const std::function<void(const Output&)>& write,
-                const Results* results = nullptr);
+                const SpreadColumns* spread = nullptr);
 
 }  // namespace trigpoint::hdf5

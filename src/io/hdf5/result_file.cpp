@@ -199,6 +199,7 @@ Job read_job_from(const hdf5::Input& root) {
 }  // namespace
 
 void write_result_file(const Job& job, const Results& results, const std::filesystem::path& path) {
+  const SpreadColumns spread(job.network, results);
   hdf5::write_file(
       path, result_format,
       [&](const hdf5::Output& root) {
@@ -207,7 +208,7 @@ void write_result_file(const Job& job, const Results& results, const std::filesy
         hdf5::transfer_network(root, job.network);
         transfer_results(root, results);
       },
-      &results);
+      &spread);
 }
 
 Job read_stored_job(const InputFile& file) { return read_job_from(hdf5::Input(file, result_format)); }

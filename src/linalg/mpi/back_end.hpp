@@ -97,6 +97,7 @@ class World {
   virtual int least(int value) = 0;
   /// Every rank receives the same bits.
   virtual void reduce(std::span<double> values, Reduction reduction) = 0;
+  virtual void unite(std::span<std::byte> flags) = 0;
   virtual double sum_on_machine(double value) = 0;
   virtual void broadcast(std::span<std::byte> bytes, int from) = 0;
   /// Only the sender and rank 0 take part.
@@ -104,7 +105,7 @@ class World {
 };
 
 /// The plugin's one symbol. Its name holds the version of this interface.
-inline constexpr const char* entry_point = "trigpoint_start_mpi_2";
+inline constexpr const char* entry_point = "trigpoint_start_mpi_3";
 using EntryPoint = World* (*)();
 
 }  // namespace trigpoint::mpi

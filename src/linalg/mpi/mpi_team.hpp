@@ -53,6 +53,7 @@ class MpiTeam final : public FactorisingTeam {
   [[nodiscard]] bool report_failure();
 
  private:
+  void unite_bytes(std::span<std::byte> bytes) override { roll_call().unite(bytes); }
   std::vector<std::byte> join_bytes(std::span<const std::byte> own, To to) override;
 
   std::unique_ptr<World> world_;

@@ -61,6 +61,12 @@ class MpiWorld final : public World {
     reduce_alike(values, reduction == Reduction::sum ? MPI_SUM : MPI_MAX, MPI_COMM_WORLD);
   }
 
+  void unite(std::span<std::byte> flags) override {
+    in_messages(flags, [](std::byte* data, int count) {
+      MPI_Allreduce(MPI_IN_PLACE, data, count, MPI_BYTE, MPI_BOR, MPI_COMM_WORLD);
+    });
+  }
+
   double sum_on_machine(double value) override {
     MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_SUM, machine_);
     return value;
@@ -88,6 +94,6 @@ class MpiWorld final : public World {
 }  // namespace
 }  // namespace trigpoint::mpi
 
-extern "C" [[gnu::visibility("default")]] trigpoint::mpi::World* trigpoint_start_mpi_2() {
+extern "C" [[gnu::visibility("default")]] trigpoint::mpi::World* trigpoint_start_mpi_3() {
   return new trigpoint::mpi::MpiWorld;
 }
