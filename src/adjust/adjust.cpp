@@ -64,7 +64,7 @@ bool finish(NetworkRun& run, const Step& step, const std::string& failure, bool 
     run.drop(points);
     return false;
   }
-  report_estimates(run, brief);
+  report_estimates(run, run.estimation, brief);
   if (results.converged && run.options.robust != Robust::none) {
     results.failure = solve_robustly(run, step);
     results.converged = results.failure.empty();

@@ -45,7 +45,7 @@ void report_precision(const Estimation& estimation, const ComponentPrecision& pr
   warn_about_components(specs, state, precision, progress);
 }
 
-void report_estimates(NetworkRun& run, bool brief) {
+void report_estimates(NetworkRun& run, Estimation& estimation, bool brief) {
   Results& results = run.results;
   const EstimationState& state = run.state.estimation;
   const bool estimated = run.estimates() && results.converged;
@@ -58,13 +58,13 @@ void report_estimates(NetworkRun& run, bool brief) {
     results.components[i].status = state.history.empty() && !estimated ? ComponentStatus::held : state.status[i];
   }
   if (!estimated) return;
-  const ComponentPrecision precision = run.estimation.precision();
-  report_precision(run.estimation, precision, results, run.problem.context().progress);
+  const ComponentPrecision precision = estimation.precision();
+  report_precision(estimation, precision, results, run.problem.context().progress);
   pass_on_priors(run, results);
   if (brief) return;
   report_point_factors(run, precision);
   const auto intervals =
-      component_intervals(run.estimation, precision, run.options.confidence, run.options.allow_negative);
+      component_intervals(estimation, precision, run.options.confidence, run.options.allow_negative);
   for (std::size_t i = 0; i < intervals.size(); ++i) {
     results.components[i].lower = intervals[i][0];
     results.components[i].upper = intervals[i][1];

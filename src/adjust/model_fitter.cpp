@@ -3,11 +3,17 @@
 #include "adjust/adjust.hpp"
 #include "adjust/estimate_results.hpp"
 #include "adjust/setting.hpp"
+#include "lsq/nearby_likelihood.hpp"
 #include "quality/statistics.hpp"
 #include "vce/thresholds.hpp"
 
 namespace trigpoint {
 namespace {
+
+/// Steps on the nearby likelihood, which is quadratic for most models, before a candidate is fitted exactly instead.
+constexpr int most_nearby_steps = 6;
+/// A bound of its error that is still accepted in a contender's log-likelihood. The error itself is a few times smaller.
+constexpr double tolerated_nearby_error = 0.1;
 
 /// Scales each group whose variances at these values are far from those of the last fit, which saves a step.
 void match_last_weights(const NetworkRun& run, std::vector<double>& values) {
@@ -42,14 +48,18 @@ struct ModelFitter::Run {
   Run(const Network& network, const Options& options, Progress& progress)
       : setting(network, options, progress, {}), state(setting.first_state()), run(setting.context, state) {}
 
-  void start(const std::vector<Group>& near, double rival) {
+  [[nodiscard]] bool is_large() const {
+    // A pooled component cannot start at 0.
+    return run.problem.active_rows() >= warm_up_rows && count_of(run.estimation.specs()) <= most_tabulated_components;
+  }
+
+  void start(const std::vector<Group>& near) {
     run.problem.bind_groups();
     run.results = {};
     state.iterations_in_a_row = 0;
     state.at_minimum = false;
     run.estimation.start();
-    const bool few = count_of(state.estimation.values) <= most_tabulated_components;  // a pooled one cannot start at 0
-    if (run.problem.active_rows() < warm_up_rows || !few) return;
+    if (!is_large()) return;
     std::vector<double> values = state.estimation.values;
     for (Index group = 0; group < count_of(near); ++group) {
       const std::vector<Index>& components = run.problem.covariance().components_of(group);
@@ -60,12 +70,61 @@ struct ModelFitter::Run {
     }
     if (state.iterations > 0) match_last_weights(run, values);
     run.estimation.start_near(std::move(values));
-    run.estimation.compare_with(rival);
+  }
+
+  void report(Estimation& estimation, const Fit& fit) {
+    const Index dof = run.problem.dof();
+    run.results.converged = true;
+    run.results.log_likelihood = fit.log_likelihood(dof) + estimation.foreseen().gain;
+    run.results.statistics.global = global_test(fit.vtpv + estimation.foreseen().vtpv, dof, setting.options.confidence);
+    report_estimates(run, estimation, true);
+  }
+
+  /// Returns false, with the state as it was, if the estimate lies too far from the best exact fit.
+  bool fit_nearby(double rival) {
+    if (!nearby || count_of(run.estimation.specs()) > most_joint_components) return false;
+    const EstimationState before = state.estimation;
+    Estimation estimation = run.estimation.with(*nearby);
+    estimation.compare_with(rival);
+    for (int step = 0; step < most_nearby_steps; ++step) {
+      const Fit& fit = nearby->fit(state.estimation.values);
+      if (fit.conditioning == 0) break;
+      if (!estimation.step(fit)) continue;
+      const double deficit = rival - fit.log_likelihood(run.problem.dof()) - estimation.foreseen().gain;
+      if (!(nearby->error_at(state.estimation.values) < std::max(tolerated_nearby_error, foreseeable_share * deficit)))
+        break;
+      report(estimation, fit);
+      return true;
+    }
+    state.estimation = before;
+    return false;
+  }
+
+  /// Returns false if this layout of the unknowns cannot serve.
+  bool fit_exactly(double rival) {
+    if (is_large()) run.estimation.compare_with(rival);
+    Driver driver(run.problem.solver(), state.estimation, stages_of(run));
+    while (!run.spent && !driver.take_step()) continue;
+    const Step& last = driver.last_step();
+    if (run.spent || last.fit->conditioning < suspect_conditioning) return false;
+    run.results.failure = driver.failure();
+    if (!driver.failure().empty()) return true;
+    report(run.estimation, *last.fit);
+    const bool expands = setting.options.traces == Traces::exact && run.problem.solver().lend_equations() != nullptr;
+    if (is_large() && expands && run.results.log_likelihood > highest) {
+      highest = run.results.log_likelihood;
+      nearby.emplace(run.problem.problem(), run.problem.solver(), *last.fit, last.values);
+    } else if (nearby) {
+      nearby->reclaim_equations();
+    }
+    return true;
   }
 
   Setting setting;
   RunState state;
   NetworkRun run;
+  std::optional<NearbyLikelihood> nearby;  ///< around the likeliest exact fit
+  double highest = -HUGE_VAL;              ///< that fit's log-likelihood
 };
 
 ModelFitter::ModelFitter(const Network& network, const Options& options) : network_(network), options_(options) {}
@@ -75,24 +134,14 @@ ModelFitter::~ModelFitter() = default;
 Results ModelFitter::fit(const std::vector<Group>& near, double rival) {
   // Only a fit that ends well hands its run on.
   std::unique_ptr<Run> own = run_ ? std::move(run_) : std::make_unique<Run>(network_, options_, unheard_);
-  own->start(near, rival);
-  NetworkRun& run = own->run;
-  Driver driver(run.problem.solver(), run.state.estimation, stages_of(run));
-  while (!run.spent && !driver.take_step()) continue;
-  if (run.spent || driver.last_step().fit->conditioning < suspect_conditioning) {
+  own->start(near);
+  if (!own->fit_nearby(rival) && !own->fit_exactly(rival)) {
     own.reset();
     return adjust(network_, options_, unheard_, {.brief = true});
   }
-  run.results.failure = driver.failure();
-  run.results.converged = driver.failure().empty();
-  if (!run.results.converged) return std::move(run.results);
-  const Fit& fit = *driver.last_step().fit;
-  run.results.log_likelihood = fit.log_likelihood(run.problem.dof()) + run.estimation.foreseen().gain;
-  run.results.statistics.global =
-      global_test(fit.vtpv + run.estimation.foreseen().vtpv, run.problem.dof(), options_.confidence);
-  report_estimates(run, true);
-  run_ = std::move(own);
-  return std::move(run.results);
+  Results results = std::move(own->run.results);
+  if (results.converged) run_ = std::move(own);
+  return results;
 }
 
 }  // namespace trigpoint

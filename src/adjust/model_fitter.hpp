@@ -17,8 +17,8 @@ class ModelFitter {
   ModelFitter& operator=(const ModelFitter&) = delete;
 
   /// Like `adjust`, but only the groups, components, likelihood and global test are sure to be filled in. A large
-  /// network starts from the values in `near`, which has the same terms, and its last step is foreseen instead of
-  /// fitted: the more roughly, the further its log-likelihood lies below `rival`.
+  /// network starts from the values in `near`, which has the same terms, and its outcome is foreseen from its last
+  /// step or from the likeliest earlier fit: the more roughly, the further its log-likelihood lies below `rival`.
   Results fit(const std::vector<Group>& near, double rival = -HUGE_VAL);
 
  private:

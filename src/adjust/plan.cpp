@@ -43,7 +43,7 @@ std::optional<Results> plan_once(Network& network, const RunContext& context, Es
   }
   run.results.converged = true;
   state.iterations = 1;
-  report_estimates(run, true);
+  report_estimates(run, run.estimation, true);
   complete_results(run.problem, *step.fit, state, run.group_vtpv, run.results);
   foresee_components(run, *step.fit, estimator);
   withhold_fit(run.results);

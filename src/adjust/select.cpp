@@ -19,6 +19,8 @@ namespace {
 constexpr std::size_t most_separate_groups = 12;
 /// Closer values of AIC mean the same model in two forms; the one listed first stays.
 constexpr double least_aic_gain = 0.01;
+/// A formula that gains less log-likelihood than this per degree of freedom moves the network's variances by under 2 %.
+constexpr double marked_gain = 1e-4;
 
 /// Groups that get one formula together.
 struct Subject {
@@ -59,6 +61,13 @@ Index recommend(const std::vector<CandidateModel>& candidates) {
     if (best == no_index || candidate.aic < candidates[best].aic - least_aic_gain) best = index;
   }
   return best;
+}
+
+/// Of the recommended candidate's log-likelihood; missing if that formula was not fitted.
+double gain_over(const ModelChoice& choice, const Formula& formula) {
+  const auto other = std::ranges::find(choice.candidates, name_formula(formula), &CandidateModel::name);
+  if (other == choice.candidates.end()) return missing;
+  return std::abs(choice.candidates[choice.recommended].log_likelihood - other->log_likelihood);
 }
 
 class Selector {
@@ -190,11 +199,12 @@ class Selector {
 };
 
 /// Adjusts with the declared models, and leaves the job with the observations that all candidates will share.
-std::vector<GroupProfile> settle_observations(Job& job, ModelSelection& selection, Progress& progress) {
+std::vector<GroupProfile> settle_observations(Job& job, ModelSelection& selection, Index& dof, Progress& progress) {
   Results first = adjust(job.network, job.options, progress, {.brief = true});
   if (!first.converged) throw NoSolution(first.failure);
   if (first.dof == 0) throw InputError("the network has no redundancy, so no error model can be fitted to it");
   std::vector<GroupProfile> profiles = profile_groups(job.network, first);
+  dof = first.dof;
   selection.groups = std::move(first.groups);
   selection.removed = count_of(first.rejected);
   std::vector<Index> rejected;
@@ -217,17 +227,19 @@ ModelSelection select_models(Job job, SelectionScope scope, Progress& progress) 
   if (options.vce == Estimator::none) options.vce = Estimator::reml;
   ModelSelection selection{job.network.title, options.confidence, normal_critical(1 - options.confidence), options.vce};
 
-  const std::vector<GroupProfile> profiles = settle_observations(job, selection, progress);
+  Index dof = 0;
+  const std::vector<GroupProfile> profiles = settle_observations(job, selection, dof, progress);
   const std::vector<Subject> subjects = find_subjects(job.network, profiles, scope);
   Selector selector(job, profiles, selection);
   selection.choices.resize(subjects.size());
-  // Subjects before the last one that changed its formula were judged beside a poor model, and get a second round.
+  // Subjects before the last one that changed markedly were judged beside a poor model, and get a second round.
   for (std::size_t round = 0, end = subjects.size(); round < 2; ++round) {
     for (std::size_t index = 0, count = std::exchange(end, 0); index < count; ++index) {
       const Subject& subject = subjects[index];
       const Formula before = formula_of(selection.groups[subject.groups[0]]);
       selection.choices[index] = selector.choose(subject);
-      if (formula_of(selection.groups[subject.groups[0]]) != before) end = index;
+      const bool changed = formula_of(selection.groups[subject.groups[0]]) != before;
+      if (changed && !(gain_over(selection.choices[index], before) < marked_gain * dof)) end = index;
       progress.step(
           "fitted the candidates for " + subject.name,
           static_cast<double>(round * subjects.size() + index + 1) / static_cast<double>(2 * subjects.size()));

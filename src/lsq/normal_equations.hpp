@@ -33,6 +33,7 @@ class NormalEquations {
 
   /// Computes P. Returns log|Σ|; NaN if Σ is not positive definite.
   [[nodiscard]] double weigh(std::span<const double> values, Perturbation perturbation = {});
+  void adopt_weights(std::span<const double> weights) { weights_.adopt(weights); }
   /// Assembles with the present weights and factorises, after raising the diagonal by `damping` times `scale_of`.
   /// Returns the smallest relative pivot, or 0.
   [[nodiscard]] double factorise(double damping = 0, Scaling scaling = Scaling::by_unknown);

@@ -32,6 +32,18 @@ void for_derivatives(const Problem& problem, std::span<const double> values, Ind
   for (Index block = begin; block < end; ++block) action(block, problem.design.rows(block), derivatives_of(block));
 }
 
+/// Adds one block's uᵀVᵢu, tr(RVᵢ) and tr(PVᵢ) to each component's three sums. `projector` may be null.
+inline void add_moments(Offset rows, const Derivatives& derivatives, const double* u, const double* projector,
+                        const double* weight, std::span<double> sums) {
+  for (Index k = 0; k < derivatives.count(); ++k) {
+    const double* matrix = derivatives.matrix(k);
+    double* sum = &sums[Offset{3} * derivatives.component(k)];
+    for (Offset i = 0; i < rows; ++i) sum[0] += u[i] * inner_product(rows, matrix + i * rows, u);
+    if (projector != nullptr) sum[1] += inner_product(rows * rows, projector, matrix);
+    sum[2] += inner_product(rows * rows, weight, matrix);
+  }
+}
+
 /// How many columns are solved at once: enough for level-3 kernels, few enough to stay small beside the factor.
 int batch_width(const Problem& problem);
 

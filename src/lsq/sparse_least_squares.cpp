@@ -252,14 +252,8 @@ class SparseLeastSquares : public LeastSquares {
           continue;
         }
         if (inverse != nullptr) inverse->block_cofactors(block, weights.of(block), nullptr, cofactors);
-        const Derivatives& derivatives = derivatives_of(block);
-        for (Index k = 0; k < derivatives.count(); ++k) {
-          const double* matrix = derivatives.matrix(k);
-          double* sum = &sums[Offset{3} * derivatives.component(k)];
-          for (Offset i = 0; i < rows; ++i) sum[0] += u[i] * inner_product(rows, matrix + i * rows, u);
-          if (inverse != nullptr) sum[1] += inner_product(rows * rows, cofactors.projector.data(), matrix);
-          sum[2] += inner_product(rows * rows, weights.of(block), matrix);
-        }
+        add_moments(rows, derivatives_of(block), u, inverse != nullptr ? cofactors.projector.data() : nullptr,
+                    weights.of(block), sums);
       }
     };
     const std::vector<double> sums = team_sum(sum_in_parallel(design_.over_blocks(), 3 * count, add_blocks));

@@ -22,6 +22,9 @@ class Weights {
   /// Returns log|Σ| over this rank's active rows; NaN if Σ is not positive definite.
   double compute(std::span<const double> values, Perturbation perturbation = {});
 
+  /// Takes weights that `all` gave earlier. The sole factors are then void.
+  void adopt(std::span<const double> weights) { weights_.assign(weights.begin(), weights.end()); }
+
   /// Laid out by Design::square_start.
   [[nodiscard]] std::span<const double> all() const { return weights_; }
   [[nodiscard]] const double* of(Index block) const { return &weights_[design_.square_start[block]]; }

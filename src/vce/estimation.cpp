@@ -38,6 +38,12 @@ Estimation::Estimation(const Problem& problem, Likelihood& solver, const Estimat
   if (settings_.traces == Traces::exact && !state_.warming_up && state_.probes > 0) end_warm_up();
 }
 
+Estimation Estimation::with(Likelihood& stand_in) const {
+  EstimationSettings settings = settings_;
+  settings.estimator = Estimator::reml;
+  return {problem_, stand_in, settings, rows_, state_};
+}
+
 bool Estimation::repays_warm_up() const {
   const bool inverts_selectively = settings_.solver != Solver::dense;
   return settings_.traces == Traces::exact && settings_.estimator == Estimator::reml && !settings_.one_step &&

@@ -69,6 +69,9 @@ class Estimation {
   Estimation(const Problem& problem, Likelihood& solver, const EstimationSettings& settings, const Index& rows,
              EstimationState& state);
 
+  /// One that works on the same state by REML's steps, with another likelihood.
+  [[nodiscard]] Estimation with(Likelihood& stand_in) const;
+
   /// Sets the state to the components' starting values.
   void start();
   /// Call after `start`, to go on from values that are so near the estimate that no step needs to be spent on probes.
