@@ -9,6 +9,9 @@ target_compile_options(trigpoint_internal INTERFACE
 target_link_libraries(trigpoint_internal INTERFACE
   OpenMP::OpenMP_CXX TBB::tbb Eigen3::Eigen Boost::headers fmt::fmt tomlplusplus::tomlplusplus EXPAT::EXPAT ZLIB::ZLIB)
 
+# The loops over 3 × 3 matrices and jets are worth writing out, which GCC does not do at -O2.
+target_compile_options(trigpoint_internal INTERFACE $<$<CXX_COMPILER_ID:GNU>:-fpeel-loops>)
+
 # Compile no file of the product without optimisation, however rarely it runs: the linker may choose its copies of
 # inline functions for the whole program.
 

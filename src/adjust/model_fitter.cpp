@@ -12,7 +12,7 @@ namespace {
 
 /// Steps on the nearby likelihood, which is quadratic for most models, before a candidate is fitted exactly instead.
 constexpr int most_nearby_steps = 6;
-/// A bound of its error that is still accepted in a contender's log-likelihood. The error itself is a few times smaller.
+/// The error accepted in a contender's log-likelihood: a tenth of the least difference that is evidence.
 constexpr double tolerated_nearby_error = 0.1;
 
 /// Scales each group whose variances at these values are far from those of the last fit, which saves a step.
@@ -90,10 +90,11 @@ struct ModelFitter::Run {
       const Fit& fit = nearby->fit(state.estimation.values);
       if (fit.conditioning == 0) break;
       if (!estimation.step(fit)) continue;
-      const double deficit = rival - fit.log_likelihood(run.problem.dof()) - estimation.foreseen().gain;
-      if (!(nearby->error_at(state.estimation.values) < std::max(tolerated_nearby_error, foreseeable_share * deficit)))
-        break;
+      const auto [remainder, error] = nearby->remainder_at(state.estimation.values);
+      const double deficit = rival - fit.log_likelihood(run.problem.dof()) - estimation.foreseen().gain - remainder;
+      if (!(error < std::max(tolerated_nearby_error, foreseeable_share * deficit))) break;
       report(estimation, fit);
+      run.results.log_likelihood += remainder;
       return true;
     }
     state.estimation = before;

@@ -61,8 +61,14 @@ Geodetic Ellipsoid::to_geodetic(const Vec3& ecef) const {
 }
 
 Mat3 Ellipsoid::local_axes_at(const Vec3& ecef) const {
+  // Observations come station by station, so each thread remembers its last one.
+  const std::array key{ecef[0], ecef[1], ecef[2], semi_major_axis, inverse_flattening};
+  thread_local std::array<double, 5> last_key{};
+  thread_local Mat3 last{};
+  if (key == last_key) return last;
+  last_key = key;
   const double axis_distance = std::sqrt(ecef[0] * ecef[0] + ecef[1] * ecef[1]);
-  return axes_of(latitude_of(*this, axis_distance, ecef[2]), direction_of(ecef[1], ecef[0]));
+  return last = axes_of(latitude_of(*this, axis_distance, ecef[2]), direction_of(ecef[1], ecef[0]));
 }
 
 Mat3 local_axes(const Geodetic& place) {

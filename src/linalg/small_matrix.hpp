@@ -84,6 +84,19 @@ struct MatrixView {
   }
 }
 
+/// C += factor·B, both of m × n.
+[[gnu::always_inline]] inline void add_multiple(int m, int n, double factor, MatrixView b, double* __restrict c,
+                                                Offset c_step) {
+  for (int i = 0; i < m; ++i) {
+    if (n <= 3) {
+      for (int j = 0; j < n; ++j) c[i * c_step + j] += factor * b(i, j);
+      continue;
+    }
+#pragma omp simd
+    for (int j = 0; j < n; ++j) c[i * c_step + j] += factor * b(i, j);
+  }
+}
+
 inline double inner_product(Offset count, const double* a, const double* b) {
   double sum = 0;
   for (Offset k = 0; k < count; ++k) sum += a[k] * b[k];
@@ -104,7 +117,7 @@ inline double* zeroed(Buffer<double>& scratch, Offset count) {
 void large_product(int n, int columns, const double* a, const double* b, double* c);
 
 /// C = A·B for A of n × n and B of n × columns.
-inline void square_product(int n, int columns, const double* a, const double* b, double* c) {
+[[gnu::always_inline]] inline void square_product(int n, int columns, const double* a, const double* b, double* c) {
   if (n > 8 && columns > 1) return large_product(n, columns, a, b, c);
   if (n == 1) {
     for (int k = 0; k < columns; ++k) c[k] = a[0] * b[k];
@@ -116,6 +129,8 @@ inline void square_product(int n, int columns, const double* a, const double* b,
   }
   if (n == 3 && columns == 3) {
     for (int k = 0; k < 9; ++k) c[k] = 0;
+  } else if (n == 3 && columns == 1) {
+    c[0] = c[1] = c[2] = 0;
   } else {
     for (int k = 0; k < n * columns; ++k) c[k] = 0;
   }

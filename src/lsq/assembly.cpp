@@ -28,8 +28,13 @@ class ColumnSum {
             for (; entry != incidences.end() && entry->block == block; ++entry) {
               const Slab& slab = design_.slabs[entry->slab];
               const Offset first = design_.square_start[block] + Offset{slab.row - design_.row_start[block]} * rows;
-              multiply_add(rows, size, rows_of(slab, rows), {weights_ + first, 1, rows},
-                           {&design_.coefficients[slab.value], size}, weighted, size);
+              const MatrixView weight{weights_ + first, 1, rows};
+              if (size == 3 && sign_of(slab, rows) != 0) {
+                add_multiple(rows, size, slab.sign, weight, weighted, size);
+              } else {
+                multiply_add(rows, size, rows_of(slab, rows), weight, {&design_.coefficients[slab.value], size},
+                             weighted, size);
+              }
             }
             add_block(block, rows, weighted);
           });
@@ -46,12 +51,12 @@ class ColumnSum {
     for (const Slab& slab : design_.slabs_of(block)) {
       if (slab.node < node_) continue;
       const MatrixView own_rows{rows == 1 ? weighted : weighted + Offset{slab.row - first_row} * size, size};
-      const MatrixView transposed = design_.matrix(slab).transposed();
       if (slab.node == node_) {
-        multiply_add(size, size, rows_of(slab, rows), transposed, own_rows, diagonal_.data(), size);
+        Slab own = slab;
+        own.columns = size;  // now a constant
+        design_.add_transposed_times(own, rows, size, own_rows, diagonal_.data(), size);
       } else {
-        multiply_add(slab.columns, size, rows_of(slab, rows), transposed, own_rows,
-                     normal_ + pattern_.find(slab.node, node_), size);
+        design_.add_transposed_times(slab, rows, size, own_rows, normal_ + pattern_.find(slab.node, node_), size);
       }
     }
   }

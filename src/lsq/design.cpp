@@ -95,8 +95,11 @@ void Design::transposed_product(std::span<const double> y, int count, std::span<
     for (Index node = begin; node < end; ++node) {
       for (const Incidence& entry : incidences_of(node)) {
         const Slab& slab = slabs[entry.slab];
-        multiply_add(slab.columns, count, slab.rows, matrix(slab).transposed(), {&y[Offset{slab.row} * count], count},
-                     first_of(node), count);
+        if (count == 1) {
+          add_transposed_times(slab, slab.rows, 1, {&y[slab.row], 1}, first_of(node), 1);
+        } else {
+          add_transposed_times(slab, slab.rows, count, {&y[Offset{slab.row} * count], count}, first_of(node), count);
+        }
       }
     }
   });

@@ -19,13 +19,17 @@ struct Slab {
   std::uint32_t value;  ///< where its rows × columns coefficients start; slabs may share them
   std::uint8_t rows;
   std::uint8_t columns;
+  std::int8_t sign = 0;  ///< ±1 if they are known to be ± the 3 × 3 identity, as for the ends of a baseline
 };
 
 using OneRow = std::integral_constant<int, 1>;
+using ThreeRows = std::integral_constant<int, 3>;
 
 /// The rows of a slab in a block of so many rows; see Design::with_rows.
 constexpr int rows_of(const Slab& /*slab*/, OneRow /*block_rows*/) { return 1; }
 constexpr int rows_of(const Slab& slab, int /*block_rows*/) { return slab.rows; }
+constexpr int sign_of(const Slab& /*slab*/, OneRow /*block_rows*/) { return 0; }
+constexpr int sign_of(const Slab& slab, int /*block_rows*/) { return slab.sign; }
 
 /// A linear model l + v = A·x in independent blocks of rows, with the pattern of its normal matrix.
 /// Under MPI it holds one rank's blocks, in their order, and all the unknowns.
@@ -78,19 +82,39 @@ struct Design {
     return {incidence.data() + incidence_start[node], incidence.data() + incidence_start[node + 1]};
   }
 
-  /// Calls action(rows) for a block. A single row comes as the constant OneRow, which compiles to far simpler loops.
+  /// Calls action(rows) for a block. One or three rows come as constants, which compile to far simpler loops.
   template <class Action>
   void with_rows(Index block, const Action& action) const {
-    rows(block) == 1 ? action(OneRow{}) : action(rows(block));
+    const int count = rows(block);
+    count == 1 ? action(OneRow{}) : count == 3 ? action(ThreeRows{}) : action(count);
+  }
+
+  /// C += A·B and C += Aᵀ·B for a slab's A, in a block of `rows`. B has n columns.
+  template <class Rows>
+  [[gnu::always_inline]] void add_times(const Slab& slab, Rows rows, int n, MatrixView b, double* c, Offset step) const {
+    if (sign_of(slab, rows) != 0) return add_multiple(3, n, slab.sign, b, c, step);
+    multiply_add(rows_of(slab, rows), n, slab.columns, matrix(slab), b, c, step);
+  }
+  template <class Rows>
+  [[gnu::always_inline]] void add_transposed_times(const Slab& slab, Rows rows, int n, MatrixView b, double* c,
+                                                   Offset step) const {
+    if (sign_of(slab, rows) != 0) return add_multiple(3, n, slab.sign, b, c, step);
+    multiply_add(slab.columns, n, rows_of(slab, rows), matrix(slab).transposed(), b, c, step);
   }
 
   /// y += A_b·x for one block. x has `count` columns for all unknowns, y for the block's rows.
   void add_product(Index block, const double* x, int count, double* y, Extent extent = Extent::whole) const {
     const Buffer<Index>& first = first_unknown(extent);
-    for (const Slab& slab : slabs_of(block)) {
-      multiply_add(slab.rows, count, slab.columns, matrix(slab), {x + Offset{first[slab.node]} * count, count},
-                   y + Offset{slab.row - row_start[block]} * count, count);
-    }
+    const auto add = [&](auto rows, auto columns) __attribute__((always_inline)) {
+      for (const Slab& slab : slabs_of(block)) {
+        add_times(slab, rows, columns, {x + Offset{first[slab.node]} * columns, columns},
+                  y + Offset{slab.row - row_start[block]} * columns, columns);
+      }
+    };
+    const auto add_all = [&](auto rows) __attribute__((always_inline)) {
+      count == 1 ? add(rows, std::integral_constant<int, 1>{}) : add(rows, count);
+    };
+    rows(block) == 1 ? add_all(OneRow{}) : add_all(rows(block));
   }
 
   /// x = Aᵀ·y, with `count` columns.

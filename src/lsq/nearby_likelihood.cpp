@@ -1,6 +1,7 @@
 #include "lsq/nearby_likelihood.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <numeric>
 
 #include "lsq/probing.hpp"
@@ -10,6 +11,8 @@ namespace {
 
 /// The series in Δ is of no use where the variances that change do so by more than this share.
 constexpr double farthest_departure = 0.5;
+/// What the blocks do together is about this share of the higher terms that they show alone. Tuned.
+constexpr double unseen_share = 0.1;
 
 /// A model with one more component, whose derivative is Δ.
 class WithDeparture : public CovarianceModel {
@@ -30,20 +33,23 @@ class WithDeparture : public CovarianceModel {
   std::span<const double> origin_;
 };
 
-/// Adds the traces of the second, third and fourth power of PΔ.
-void add_powers(int rows, const double* weight, const double* departure, Buffer<double>& scratch, double* sums) {
+/// The traces of the second, third and fourth power of the product M of two matrices. M is left in `scratch`.
+template <class Rows>
+std::array<double, 3> powers_of(Rows rows, const double* left, const double* right, Buffer<double>& scratch) {
   const Offset size = Offset{rows} * rows;
   double* once = zeroed(scratch, 2 * size);
   double* twice = once + size;
-  square_product(rows, rows, weight, departure, once);
+  square_product(rows, rows, left, right, once);
   square_product(rows, rows, once, once, twice);
+  std::array<double, 3> traces{};
   for (Offset i = 0; i < rows; ++i) {
-    sums[0] += twice[i * rows + i];
+    traces[0] += twice[i * rows + i];
     for (Offset j = 0; j < rows; ++j) {
-      sums[1] += twice[i * rows + j] * once[j * rows + i];
-      sums[2] += twice[i * rows + j] * twice[j * rows + i];
+      traces[1] += twice[i * rows + j] * once[j * rows + i];
+      traces[2] += twice[i * rows + j] * twice[j * rows + i];
     }
   }
+  return traces;
 }
 
 }  // namespace
@@ -73,23 +79,41 @@ void NearbyLikelihood::reclaim_equations() {
   factorised_ = false;
 }
 
-/// A row whose variance grows by the share d loses d²/4 − d³/3 + 3d⁴/8 − …, and the residuals sample d² with noise.
-double NearbyLikelihood::error_at(std::span<const double> values) const {
+/// Were only one block changed, 2ℓ would gain uᵀΔ(I + M)⁻¹u − log|I + M| with M = RΔ. This sums that series to the
+/// fourth order, less what the fit has of it.
+NearbyLikelihood::Remainder NearbyLikelihood::remainder_at(std::span<const double> values) const {
   const Design& design = problem_.design;
-  std::vector<double> powers = sum_in_parallel(design.over_blocks(), 3, [&](Index begin, Index end, auto sums) {
+  std::vector<double> totals = sum_in_parallel(design.over_blocks(), 4, [&](Index begin, Index end, auto sums) {
     Buffer<double> covariance;
-    Buffer<double> scratch;
+    Buffer<double> product;
+    Buffer<double> vectors;
     for (Index block = begin; block < end; ++block) {
-      const Offset first = design.square_start[block];
-      const Offset size = design.square_start[block + 1] - first;
-      double* departure = zeroed(covariance, size);
-      problem_.covariance.evaluate(block, values, departure, nullptr);
-      for (Offset k = 0; k < size; ++k) departure[k] -= covariances_[first + k];
-      add_powers(design.rows(block), &weights_[first], departure, scratch, sums.data());
+      design.with_rows(block, [&](auto rows) {
+        const Offset first = design.square_start[block];
+        const Offset size = Offset{rows} * rows;
+        double* departure = zeroed(covariance, size);
+        problem_.covariance.evaluate(block, values, departure, nullptr);
+        for (Offset k = 0; k < size; ++k) departure[k] -= covariances_[first + k];
+        const auto [second, third, fourth] = powers_of(rows, &projectors_[first], departure, product);
+        const double* u = &exact_.weighted[design.row_start[block]];
+        double* delta_u = zeroed(vectors, Offset{4} * rows);
+        double* m_u = delta_u + rows;
+        double* m_m_u = m_u + rows;
+        double* delta_m_u = m_m_u + rows;
+        square_product(rows, 1, departure, u, delta_u);
+        square_product(rows, 1, product.data(), u, m_u);
+        square_product(rows, 1, product.data(), m_u, m_m_u);
+        square_product(rows, 1, departure, m_u, delta_m_u);
+        sums[0] += (second - inner_product(rows, delta_u, m_u)) / 4;
+        sums[1] += (inner_product(rows, delta_u, m_m_u) - third / 3) / 2;
+        sums[2] += (fourth / 4 - inner_product(rows, delta_m_u, m_m_u)) / 2;
+        sums[3] += fourth;
+      });
     }
   });
-  problem_.team.sum(powers);
-  return std::abs(powers[1]) / 3 + 3 * powers[2] / 8 + std::sqrt(powers[2]) / 2;
+  problem_.team.sum(totals);
+  const double size = std::abs(totals[1]) + std::abs(totals[2]) + std::sqrt(totals[3]) / 2;
+  return {totals[0] + totals[1] + totals[2], unseen_share * size};
 }
 
 const Fit& NearbyLikelihood::fit(std::span<const double> values) {
@@ -100,24 +124,32 @@ const Fit& NearbyLikelihood::fit(std::span<const double> values) {
   std::vector<double> all(values.begin(), values.end());
   all.push_back(0);
 
-  // Three moments of each component and of Δ, and then the powers.
-  std::vector<double> sums = sum_in_parallel(design.over_blocks(), 3 * last + 6, [&](Index begin, Index end, auto sum) {
+  std::atomic<Index> width = 1;
+  // Three moments of each component and of Δ, and then the traces of (PΔ)² and (PΔ)⁴.
+  std::vector<double> sums = sum_in_parallel(design.over_blocks(), 3 * last + 5, [&](Index begin, Index end, auto sum) {
+    BlockDerivatives derivatives_of(widened, all);
     Buffer<double> scratch;
-    for_derivatives(widened, all, begin, end, [&](Index block, int rows, const Derivatives& derivatives) {
-      const Offset first = design.square_start[block];
-      add_moments(rows, derivatives, &exact_.weighted[design.row_start[block]], &projectors_[first], &weights_[first],
-                  sum);
-      add_powers(rows, &weights_[first], derivatives.matrix(derivatives.count() - 1), scratch, &sum[3 * last + 3]);
-    });
+    for (Index block = begin; block < end; ++block) {
+      const Derivatives& derivatives = derivatives_of(block);
+      if (derivatives.count() > width) width = derivatives.count();
+      design.with_rows(block, [&](auto rows) {
+        const double* weight = &weights_[design.square_start[block]];
+        add_moments(rows, derivatives, &exact_.weighted[design.row_start[block]],
+                    &projectors_[design.square_start[block]], weight, sum);
+        const auto powers = powers_of(rows, weight, derivatives.matrix(derivatives.count() - 1), scratch);
+        sum[3 * last + 3] += powers[0];
+        sum[3 * last + 4] += powers[2];
+      });
+    }
   });
   problem_.team.sum(sums);
   fit_ = {};
-  if (!(sums[3 * last + 5] <= farthest_departure * farthest_departure * sums[3 * last + 3])) return fit_;
+  if (!(sums[3 * last + 4] <= farthest_departure * farthest_departure * sums[3 * last + 3])) return fit_;
   if (!std::exchange(factorised_, true) && equations_.factorise() == 0) return fit_;
 
   std::vector<Index> wanted(all.size());
   std::iota(wanted.begin(), wanted.end(), 0);
-  information_ = information_along(widened, equations_, all, wanted, exact_.weighted);
+  information_ = information_along(widened, equations_, all, wanted, exact_.weighted, width);
   const double* with_departure = &information_[last * (last + 1)];
   moments_ = {};
   for (Offset i = 0; i < last; ++i) {

@@ -15,8 +15,12 @@ class NearbyLikelihood : public Likelihood {
 
   /// Call after the solver has made another fit.
   void reclaim_equations();
-  /// How far the log-likelihood at these values may be off.
-  [[nodiscard]] double error_at(std::span<const double> values) const;
+  /// What the terms beyond the second order add, as far as each block shows alone, and how far that may be off.
+  struct Remainder {
+    double log_likelihood;
+    double error;
+  };
+  [[nodiscard]] Remainder remainder_at(std::span<const double> values) const;
 
   [[nodiscard]] const FactorSize& size() const override { return equations_.factor_size(); }
   /// Has no vectors, and no solution where Σ is far from Σ₀.

@@ -113,13 +113,13 @@ struct WeightedTerms {
 
 std::vector<double> information_along(const Problem& problem, NormalEquations& equations,
                                       std::span<const double> values, std::span<const Index> wanted,
-                                      std::span<const double> g) {
+                                      std::span<const double> g, Offset width) {
   const Phase phase(problem.progress, "traces");
   const Design& design = problem.design;
   const Offset size = count_of(wanted);
   std::vector<Index> place(values.size(), no_index);
   for (Index k = 0; k < size; ++k) place[wanted[k]] = k;
-  WeightedTerms weighted;
+  WeightedTerms weighted{width};
   std::vector<double> information = weighted.fill(problem, equations, values, place, size, g);
 
   // R = P − PAQAᵀP, and this is its second part.
@@ -136,8 +136,8 @@ std::vector<double> information_along(const Problem& problem, NormalEquations& e
           const Slab& slab = design.slabs[entry.slab];
           weighted.for_each(design, entry.block, [&](Index j, const double* term) {
             if (j < first || j >= first + count) return;
-            multiply_add(slab.columns, 1, slab.rows, design.matrix(slab).transposed(),
-                         {term + (slab.row - design.row_start[entry.block]), 1}, rows_of_node(node) + j - first, count);
+            design.add_transposed_times(slab, slab.rows, 1, {term + (slab.row - design.row_start[entry.block]), 1},
+                                        rows_of_node(node) + j - first, count);
           });
         }
       }

@@ -33,14 +33,16 @@ void for_derivatives(const Problem& problem, std::span<const double> values, Ind
 }
 
 /// Adds one block's uᵀVᵢu, tr(RVᵢ) and tr(PVᵢ) to each component's three sums. `projector` may be null.
-inline void add_moments(Offset rows, const Derivatives& derivatives, const double* u, const double* projector,
+template <class Rows>
+void add_moments(Rows rows, const Derivatives& derivatives, const double* u, const double* projector,
                         const double* weight, std::span<double> sums) {
+  const Offset size = Offset{rows} * rows;
   for (Index k = 0; k < derivatives.count(); ++k) {
     const double* matrix = derivatives.matrix(k);
     double* sum = &sums[Offset{3} * derivatives.component(k)];
     for (Offset i = 0; i < rows; ++i) sum[0] += u[i] * inner_product(rows, matrix + i * rows, u);
-    if (projector != nullptr) sum[1] += inner_product(rows * rows, projector, matrix);
-    sum[2] += inner_product(rows * rows, weight, matrix);
+    if (projector != nullptr) sum[1] += inner_product(size, projector, matrix);
+    sum[2] += inner_product(size, weight, matrix);
   }
 }
 
@@ -56,9 +58,10 @@ void draw_probes(const Problem& problem, const NormalEquations& equations, Probe
 std::vector<double> quadratic_forms(const Problem& problem, std::span<const double> values,
                                     std::span<const double> columns, int count);
 
-/// gᵀVᵢRVⱼg among the wanted components, at one solve for each.
+/// gᵀVᵢRVⱼg among the wanted components, at one solve for each. It saves time to know the `width`: the most of them
+/// that enter one block.
 std::vector<double> information_along(const Problem& problem, NormalEquations& equations,
                                       std::span<const double> values, std::span<const Index> wanted,
-                                      std::span<const double> g);
+                                      std::span<const double> g, Offset width = 1);
 
 }  // namespace trigpoint

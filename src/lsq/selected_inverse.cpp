@@ -43,6 +43,12 @@ double SelectedInverse::leverage(Index block, const double* weight) const {
       const double* part = weight + (slab.row - first_row) * rows + (other.row - first_row);
       const MatrixView cofactors = view(slab.node, other.node);
       const double times = &other == &slab ? 1 : 2;
+      if (slab.sign != 0 && other.sign != 0) {
+        double form = 0;
+        for (int k = 0; k < 9; ++k) form += part[k / 3 * rows + k % 3] * cofactors(k / 3, k % 3);
+        sum += times * slab.sign * other.sign * form;
+        continue;
+      }
       std::array<double, 9> right{};  // of A·Q
       if (slab.rows == 1 && other.rows == 1) {
         double form = 0;
@@ -90,11 +96,16 @@ void SelectedInverse::cofactors_of_rows(Index block, Rows rows, const double* we
     const Offset own_row = slab.row - first_row;
     double* product = zeroed(cofactors.scratch, Offset{slab.columns} * rows);  // QAᵀ in the slab's node
     for (const Slab& other : slabs) {
-      multiply_add(slab.columns, rows_of(other, rows), other.columns, view(slab.node, other.node),
-                   design.matrix(other).transposed(), product + (other.row - first_row), rows);
+      const MatrixView between = view(slab.node, other.node);
+      double* target = product + (other.row - first_row);
+      if (sign_of(other, rows) != 0 && slab.columns == 3) {
+        add_multiple(3, 3, other.sign, between, target, rows);
+      } else {
+        multiply_add(slab.columns, rows_of(other, rows), other.columns, between, design.matrix(other).transposed(),
+                     target, rows);
+      }
     }
-    multiply_add(rows_of(slab, rows), rows, slab.columns, design.matrix(slab), {product, rows},
-                 adjusted + own_row * rows, rows);
+    design.add_times(slab, rows, rows, {product, rows}, adjusted + own_row * rows, rows);
     if (influence == nullptr) continue;
     if (moved_size > 0) {
       const Offset first = Offset{design.pattern.first_unknown[slab.node]} * datum.width;

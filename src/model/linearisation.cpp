@@ -68,6 +68,7 @@ void Linearisation::add_slabs(const Observation& observation, Index row, Offset&
     if (plain && unknowns_.free_axes(point) == all_axes) {
       const bool subtracted = observation.to != no_index && point == observation.from;
       design_.slabs.back().value = subtracted ? minus_identity : plus_identity;
+      design_.slabs.back().sign = subtracted ? -1 : 1;
       coefficient_count -= 9;
     }
   }
@@ -94,7 +95,7 @@ bool Linearisation::fill(const Observation& observation, const Coordinates& coor
   for (int k = 0; k < 3; ++k) {
     if (points[k] == no_index || unknowns_.point_node(points[k]) == no_index) continue;
     const Slab& target = design_.slabs[slab++];
-    if (target.value < shared_coefficients) continue;
+    if (target.sign != 0) continue;
     double* coefficient = &design_.coefficients[target.value];
     for (Vec3& gradient : equation.gradient[k]) {
       if (!unknowns_.follows_axes(points[k])) {

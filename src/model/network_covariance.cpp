@@ -40,6 +40,14 @@ double centring_effect(const Network& network, std::span<const Vec3> positions, 
 
 Mat3 diagonal(const Vec3& entries) { return {{{entries[0], 0, 0}, {0, entries[1], 0}, {0, 0, entries[2]}}}; }
 
+/// The matrix that is diagonal in east, north and up, where its first two entries are the same.
+Mat3 about_up(const Vec3& up, const Vec3& entries) {
+  const Vec3 excess = (entries[2] - entries[0]) * up;
+  Mat3 matrix{up[0] * excess, up[1] * excess, up[2] * excess};
+  for (int k = 0; k < 3; ++k) matrix[k][k] += entries[0];
+  return matrix;
+}
+
 }  // namespace
 
 double line_length(const Network& network, const Observation& observation, std::span<const Vec3> positions) {
@@ -219,7 +227,7 @@ NetworkCovariance::Scaling NetworkCovariance::scaling_of(Index index, std::span<
 
   if (!terms.empty() && along_axes(terms[0].kind)) {
     const bool turned = network_.frame == Frame::ellipsoidal && observation.rows() == 3;
-    const Mat3 axes = turned ? network_.ellipsoid.local_axes_at(coordinates_.positions[observation.from]) : identity3;
+    const Vec3 up = turned ? up_at(network_, coordinates_.positions[observation.from]) : Vec3{};
     const bool upright = axes_needed(network_, observation.type) == height_axis;
     Vec3 roots{1, 1, 1};
     for (int k = 0; k < scaling.terms; ++k) {
@@ -230,16 +238,19 @@ NetworkCovariance::Scaling NetworkCovariance::scaling_of(Index index, std::span<
         roots[axis] = std::sqrt(value);
         rate[axis] = 0.5 / value;
       }
-      scaling.rate[k] = transposed(axes) * diagonal(rate) * axes;
+      scaling.rate[k] = turned ? about_up(up, rate) : diagonal(rate);
     }
-    scaling.transform = transposed(axes) * diagonal(roots) * axes;
+    scaling.transform = turned ? about_up(up, roots) : diagonal(roots);
     return scaling;
   }
 
   std::fill_n(scaling.rate.begin(), scaling.terms, Mat3{});
+  PerTerm slopes;
+  const double common = variance_of(observation, values, 0, slopes);
+  const auto factor = std::ranges::find(terms, TermKind::factor, &BoundTerm::kind);
   for (int row = 0; row < observation.rows(); ++row) {
-    PerTerm slopes;
-    double variance = variance_of(observation, values, given[row], slopes);
+    double variance = common;
+    if (factor != terms.end()) variance += (slopes[factor - terms.begin()] = given[row]) * values[factor->component];
     // Added terms may be the whole variance, and the rates below must stay finite.
     if (variance == 0 && !added_[observation.group].empty()) variance = 1e-30 * given[row];
     for (int k = 0; k < scaling.terms; ++k) scaling.rate[k][row][row] = slopes[k] / (2 * variance);
@@ -248,13 +259,27 @@ NetworkCovariance::Scaling NetworkCovariance::scaling_of(Index index, std::span<
   return scaling;
 }
 
+void NetworkCovariance::scale_vector(Index index, std::span<const double> values, double* covariance,
+                                     Derivatives* derivatives) const {
+  Mat3 matrix;
+  for (int k = 0; k < 9; ++k) matrix[k / 3][k % 3] = covariance[k];
+  const Scaling scaling = scaling_of(index, values, {matrix[0][0], matrix[1][1], matrix[2][2]});
+  matrix = scaling.transform * matrix * scaling.transform;
+  for (int k = 0; k < 9; ++k) covariance[k] = matrix[k / 3][k % 3];
+  for (int term = 0; term < scaling.terms && derivatives != nullptr; ++term) {
+    double* derivative = derivatives->of(terms_[network_.observations[index].group][term].component);
+    const Mat3 half = scaling.rate[term] * matrix;
+    for (int k = 0; k < 9; ++k) derivative[k] += half[k / 3][k % 3] + half[k % 3][k / 3];
+  }
+  if (scaling.terms > 0) add_centring(index, 0, 3, values, covariance, derivatives);
+}
+
 void NetworkCovariance::scale_block(Index block, int rows, std::span<const double> values, double* covariance,
                                     Derivatives* derivatives) const {
   const Index first = network_.block_start[block];
   const Index count = network_.block_start[block + 1] - first;
-  Scaling only;
-  std::vector<Scaling> several(count > 1 ? count : 0);
-  Scaling* scalings = count > 1 ? several.data() : &only;
+  thread_local std::vector<Scaling> scalings;
+  scalings.resize(count);
   const auto for_observations = [&](const auto& action) {
     for (Index k = 0, row = 0; k < count; row += network_.observations[first + k++].rows()) {
       action(k, row, network_.observations[first + k].rows());
@@ -371,6 +396,8 @@ void NetworkCovariance::evaluate(Index block, std::span<const double> values, do
     *covariance = variance_of(first, values, *covariance, slopes);
     for (std::size_t k = 0; k < terms.size() && derivatives != nullptr; ++k)
       *derivatives->of(terms[k].component) += slopes[k];
+  } else if (rows == 3 && &first == &last) {
+    scale_vector(network_.block_start[block], values, covariance, derivatives);
   } else {
     scale_block(block, rows, values, covariance, derivatives);
   }

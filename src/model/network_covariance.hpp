@@ -58,6 +58,9 @@ class NetworkCovariance : public CovarianceModel {
   double variance_of(const Observation& observation, std::span<const double> values, double given,
                      PerTerm& slopes) const;
   [[nodiscard]] Scaling scaling_of(Index observation, std::span<const double> values, const Vec3& given) const;
+  /// `scale_block` for a vector that is a block of its own, several times as fast.
+  void scale_vector(Index observation, std::span<const double> values, double* covariance,
+                    Derivatives* derivatives) const;
   void scale_block(Index block, int rows, std::span<const double> values, double* covariance,
                    Derivatives* derivatives) const;
   void add_centring(Index observation, Offset row, Offset rows, std::span<const double> values, double* covariance,
