@@ -1,11 +1,12 @@
 #!/usr/bin/python3
 """Measures whole jobs on several ranks of one machine, each against one process on the same simulated network.
 
-It needs Open MPI and time(1). docs/clusters.md describes the method.
+It needs Open MPI, time(1) and a C++ compiler. docs/clusters.md describes the method.
 """
 
 import argparse
 import itertools
+import os
 import statistics
 import subprocess
 import sys
@@ -20,6 +21,9 @@ SETTINGS = {
     "btl_tcp_if_include": "lo", "oob_tcp_if_include": "lo", "mpi_yield_when_idle": "1", "pml": "ob1,monitoring",
     "pml_monitoring_enable": "1", "pml_monitoring_enable_output": "3", "pml_monitoring_filename": "sent"}
 TIMED = ["sh", "-c", 'exec time -f "%U %S %M" -o "used.${OMPI_COMM_WORLD_RANK:-0}" "$@"', "sh"]
+
+# Open MPI polls while it waits, and yields between polls. This makes it sleep instead, so that waits cost no CPU time.
+SLEEPER = '#include <unistd.h>\nextern "C" int sched_yield() { return usleep(1000); }\n'
 
 
 @dataclass
@@ -48,6 +52,8 @@ def measured(job: Sequence[object], ranks: int, transport: str, folder: Path) ->
     command = [*TIMED, *job, "--threads", 2]
     if ranks > 0:
         settings = [word for pair in (SETTINGS | {"btl": f"self,{transport}"}).items() for word in ("--mca", *pair)]
+        if ranks > len(os.sched_getaffinity(0)):
+            settings += ["-x", f"LD_PRELOAD={folder / 'sleeper.so'}"]
         command = [*MPIRUN, *settings, "-np", ranks, *TIMED, *job, "--threads", 1, "--solver", "mumps"]
     for old in [*folder.glob("sent.*"), *folder.glob("result.h5")]:
         old.unlink()
@@ -88,6 +94,8 @@ def main() -> None:
     print("|---" * 7 + "|")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        (folder / "sleeper.cpp").write_text(SLEEPER)
+        run(["c++", "-shared", "-fPIC", "sleeper.cpp", "-o", "sleeper.so"], folder)
         for shape, vce in itertools.product(options.shapes, options.vce):
             if not (folder / shape).exists():
                 run([trigpoint, "simulate", "-o", shape, "--shape", shape, "--points", options.points, "--groups", 5],

@@ -14,6 +14,8 @@ constexpr int most_block_sweeps = 50;
 /// From a drawn solution the limits start wide, and narrow by this factor in each iteration. A blunder is thus shifted
 /// before its neighbours, which would otherwise pass it on by only one limit at a time.
 constexpr double narrowing = 0.7;
+/// A row's momentum is n/(n + this) after n steps in one direction. Tuned.
+constexpr double momentum_lag = 0.5;
 
 /// Coordinate descent on ½(e − b)ᵀP(e − b) + Σλ|b| in one block. `pulls` enters as P(e − b).
 void shift_block(Offset rows, const double* weight, const double* limits, double widening, double* pulls,
@@ -48,8 +50,10 @@ std::optional<Buffer<double>> huber_shifts(const Problem& problem, LeastSquares&
   Buffer<double> rest(count);  // l − Ax − ahead
   Buffer<double> pulls(count);
   for (Index row = 0; row < count; ++row) rest[row] = -residuals[row];
+  // The slow modes are local, so a row that overshoots loses its momentum while the others keep theirs.
+  Buffer<int> runs(count, 0);
   double widening = 1;
-  for (int iteration = 0, run = 0; iteration < most_shift_iterations; ++iteration, ++run) {
+  for (int iteration = 0; iteration < most_shift_iterations; ++iteration) {
     std::vector<double> hardest = max_in_parallel(design.over_blocks(), 1, [&](Index begin, Index end, auto largest) {
       for (Index block = begin; block < end; ++block) {
         const Index first = design.row_start[block];
@@ -71,16 +75,18 @@ std::optional<Buffer<double>> huber_shifts(const Problem& problem, LeastSquares&
         for (Offset row = first; row < first + rows; ++row) {
           const double pull = (next[row] - ahead[row]) * projector.weight(block)[(row - first) * (rows + 1)];
           sum[0] += std::abs(pull) > settled_pull * limits[row] ? 1 : 0;
-          sum[1] -= pull * (next[row] - shifts[row]);
+          const double along = pull * (next[row] - shifts[row]);
+          sum[1] -= along;
+          runs[row] = along < 0 ? 0 : runs[row] + 1;
         }
       }
     });
     problem.team.sum(sums);
     if (sums[0] == 0 && widening == 1 && iteration > 0) return next;
-    if (sums[1] > 0 || widening > 1) run = 0;
-    in_parallel({count, count / 8}, [&, momentum = run / (run + 3.0)](Index begin, Index end) {
+    if (sums[1] > 0 || widening > 1 || iteration == 0) std::ranges::fill(runs, 0);
+    in_parallel({count, count / 8}, [&](Index begin, Index end) {
       for (Index row = begin; row < end; ++row) {
-        ahead[row] = next[row] + momentum * (next[row] - shifts[row]);
+        ahead[row] = next[row] + runs[row] / (runs[row] + momentum_lag) * (next[row] - shifts[row]);
         rest[row] = design.misclosure[row] - ahead[row];
       }
     });

@@ -5,6 +5,8 @@
 #include "adjust/model_fitter.hpp"
 #include "adjust/network_run.hpp"
 #include "adjust/run_state.hpp"
+#include "adjust/setting.hpp"
+#include "lsq/nearby_likelihood.hpp"
 #include "simulate/simulate.hpp"
 #include "support/sketch.hpp"
 
@@ -82,6 +84,58 @@ TEST(Shapes, ALargeModelFittedAfterAnotherHasTheLikelihoodOfItsOwnAdjustment) {
   for (std::size_t i = 0; i < both.size(); ++i) {
     EXPECT_NEAR(fitted.components[i].value, whole.components[i].value, 0.05 * whole.components[i].sd);
   }
+}
+
+TEST(Shapes, AModelNearTheLastOneHasTheLikelihoodOfItsOwnAdjustment) {
+  using enum TermKind;
+  for (const bool free : {false, true}) {
+    Network network = simulate_network({.points = 11500, .groups = 2, .free = free}).network;
+    const Options options = estimating_with();
+    ModelFitter fitter(network, options);
+    const std::vector<Group> plain = network.groups = fitter.fit(network.groups).groups;
+    const double value = plain[0].terms[0].value;
+    const std::vector<std::vector<Term>> models{{{horizontal, value}, {vertical, value}},
+                                                {{factor, value}, {horizontal_constant, 1}, {vertical_constant, 1}},
+                                                {{factor, value}, {proportional, 0.1}}};
+    for (const std::vector<Term>& terms : models) {
+      network.groups[0].terms = terms;
+      std::vector<Group> near = network.groups;
+      for (Term& term : near[0].terms) term.value = term.value == value ? value : 0;
+      const Results fitted = fitter.fit(near);
+      const Results whole = adjusted(network, options);
+      ASSERT_TRUE(whole.converged && fitted.converged);
+      EXPECT_NEAR(fitted.log_likelihood, whole.log_likelihood, 0.05) << terms.size();
+      for (std::size_t i = 0; i < whole.components.size(); ++i) {
+        if (whole.components[i].status != ComponentStatus::estimated) continue;
+        EXPECT_NEAR(fitted.components[i].value, whole.components[i].value, 0.1 * whole.components[i].sd) << i;
+        EXPECT_NEAR(fitted.components[i].sd / whole.components[i].sd, 1, 0.05) << i;
+      }
+    }
+  }
+}
+
+TEST(Shapes, TheNearbyLikelihoodFollowsTheExactOneAndRefusesFarValues) {
+  const Network network = simulate_network({.points = 2000, .groups = 2, .spread = 1}).network;
+  const Options options = estimating_with();
+  Progress progress;
+  Setting setting(network, options, progress, {});
+  RunState state = setting.first_state();
+  const NetworkRun run(setting.context, state);
+  LeastSquares& solver = run.problem.solver();
+  const std::vector<double> origin{1, 1};
+  NearbyLikelihood nearby(run.problem.problem(), solver, solver.fit(origin), origin);
+  const std::vector<double> values{1.03, 0.98};
+  const double exact = solver.fit(values).log_likelihood(run.problem.dof());
+  const Moments moments = solver.moments(Estimator::reml, {});
+  nearby.reclaim_equations();
+  const double second_order = nearby.fit(values).log_likelihood(run.problem.dof());
+  EXPECT_NEAR(second_order + nearby.remainder_at(values).log_likelihood, exact, 0.05);
+  const Moments near = nearby.moments(Estimator::reml, {});
+  for (const int i : {0, 1}) {
+    EXPECT_NEAR(near.quadratic[i] / moments.quadratic[i], 1, 4e-3);
+    EXPECT_NEAR(near.trace[i] / moments.trace[i], 1, 4e-3);
+  }
+  EXPECT_EQ(nearby.fit(std::vector<double>{2, 1}).conditioning, 0);
 }
 
 /// With its prior, each component's squares must equal its redundancy in the exact final fit.

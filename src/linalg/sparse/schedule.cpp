@@ -46,8 +46,9 @@ std::vector<Task> make_tasks(const Structure& structure) {
   return tasks;
 }
 
-/// Per task, the most that one thread holds while it factorises or inverts the subtree.
-std::vector<Offset> serial_needs(const Structure& structure, const std::vector<Task>& tasks) {
+/// Per task, the most that one thread holds while it factorises or inverts the subtree. That is least if the
+/// neediest child is factorised first and inverted last (Liu 1986), so this puts the children in that order.
+std::vector<Offset> serial_needs(const Structure& structure, std::vector<Task>& tasks) {
   std::vector<Offset> factorising(tasks.size());
   std::vector<Offset> inverting(tasks.size());
   std::vector<Offset> need(tasks.size());
@@ -56,6 +57,7 @@ std::vector<Offset> serial_needs(const Structure& structure, const std::vector<T
     const Offset front = tasks[t].subdomain ? 0 : area_of_front(root(t));
     Offset updates = 0;
     inverting[t] = front;
+    std::ranges::stable_sort(tasks[t].children, std::greater(), [&](Index child) { return need[child]; });
     for (const Index child : tasks[t].children) {
       factorising[t] = std::max(factorising[t], updates + factorising[child]);
       updates += front_area(root(child).below);
@@ -86,6 +88,13 @@ void plan_memory(const Structure& structure, Schedule& schedule) {
         task.parent == no_index ? schedule.roots : schedule.tasks[task.parent].children;
     if (!task.trunk && t != siblings.back()) branches.push_back(need[t]);
   }
+  for (std::vector<Index> pending = schedule.roots; !pending.empty();) {
+    const Index t = pending.back();
+    pending.pop_back();
+    if (!schedule.tasks[t].trunk) continue;
+    schedule.trunk.push_back(t);
+    pending.insert(pending.end(), schedule.tasks[t].children.begin(), schedule.tasks[t].children.end());
+  }
   std::sort(branches.begin(), branches.end(), std::greater());
   branches.resize(thread_count() - 1, 0);
   schedule.workspace += std::accumulate(branches.begin(), branches.end(), Offset{0});
@@ -94,21 +103,21 @@ void plan_memory(const Structure& structure, Schedule& schedule) {
 class Traversal {
  public:
   Traversal(const Schedule& schedule, Trunk trunk, const std::function<void(Index)>& visit)
-      : tasks_(schedule.tasks), roots_(schedule.roots), trunk_(trunk), visit_(visit) {}
+      : tasks_(schedule.tasks), roots_(schedule.roots), trunk_(trunk), visit_(visit) {
+    if (trunk == Trunk::in_turn) in_turn_ = schedule.trunk;
+  }
 
   void ascend() {
     finished_children_ = std::vector<std::atomic<Index>>(tasks_.size());
-    for (Index t = 0; t < count_of(tasks_); ++t) {
-      if (!in_turn(t)) continue;
-      run_branches(tasks_[t].children, &Traversal::ascend_branch);
-      visit_(t);
+    for (auto t = in_turn_.rbegin(); t != in_turn_.rend(); ++t) {
+      run_branches(tasks_[*t].children, &Traversal::ascend_branch);
+      visit_(*t);
     }
     run_branches(roots_, &Traversal::ascend_branch);
   }
 
   void descend() {
-    for (Index t = count_of(tasks_) - 1; t >= 0; --t) {
-      if (!in_turn(t)) continue;
+    for (const Index t : in_turn_) {
       visit_(t);
       run_branches(tasks_[t].children, &Traversal::descend_branch);
     }
@@ -151,6 +160,7 @@ class Traversal {
   const std::vector<Task>& tasks_;
   const std::vector<Index>& roots_;
   Trunk trunk_;
+  std::span<const Index> in_turn_;
   const std::function<void(Index)>& visit_;
   std::vector<std::atomic<Index>> finished_children_;
   tbb::task_group group_;

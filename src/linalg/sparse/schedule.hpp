@@ -28,7 +28,8 @@ struct Task {
 struct Schedule {
   std::vector<Task> tasks;
   std::vector<Index> roots;
-  Offset workspace = 0;  ///< the numbers held at one time in fronts and updates that pass between tasks
+  std::vector<Index> trunk;  ///< its tasks in the order of an inversion
+  Offset workspace = 0;      ///< the numbers held at one time in fronts and updates that pass between tasks
 };
 
 Schedule make_schedule(const Structure& structure);

@@ -27,7 +27,7 @@ class Workspace {
   Loan borrow(Offset count);
 
   /// Returns its memory to the system if there are at least so many numbers. Nothing may be on loan.
-  void trim(Offset least = Offset{1} << 25);  // 256 MB are worth paging in again
+  void trim(Offset least = Offset{1} << 24);  // 128 MB are worth paging in again
 
  private:
   using Place = std::pair<Index, Offset>;  ///< a chunk, and a position in it
