@@ -2,9 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <bit>
+
 #include "model/equations.hpp"
 #include "network/plumb_sights.hpp"
 #include "network/removal.hpp"
+#include "network/spread_network.hpp"
 #include "platform/names.hpp"
 #include "start/dating.hpp"
 #include "start/derive.hpp"
@@ -45,15 +48,23 @@ start::Derivation derive_despite_blunder(const Network& network, std::span<const
                                          Buffer<Vec3>& positions) {
   constexpr Index most_observations = 200;
   const Buffer<Vec3> given = positions;
-  const auto placed = [](const start::Derivation& derived) { return std::ranges::count(derived.lacking, 0); };
   start::Derivation best = start::derive_positions(network, needed, positions);
-  const Index tries = count_of(network.observations) <= most_observations ? count_of(network.observations) : 0;
-  for (Index index = 0; index < tries && placed(best) < count_of(needed); ++index) {
+  if (count_of(network.observations) > most_observations) return best;
+  const std::vector<double> rows =
+      sums_at_points(network, [&](Index index) { return network.observations[index].rows(); });
+  // Without an observation to spare, a point has none that could contradict the others.
+  const auto unplaced = [&](const start::Derivation& derived) {
+    Index count = 0;
+    for (Index point = 0; point < count_of(needed); ++point)
+      count += derived.lacking[point] != 0 && rows[point] > std::popcount(needed[point]) ? 1 : 0;
+    return count;
+  };
+  for (Index index = 0; index < count_of(network.observations) && unplaced(best) > 0; ++index) {
     Network others = network;
     remove_observations(others, std::vector{index});
     Buffer<Vec3> found = given;
     start::Derivation derived = start::derive_positions(others, needed, found);
-    if (placed(derived) <= placed(best) || derived.guessed.size() > best.guessed.size()) continue;
+    if (unplaced(derived) >= unplaced(best) || derived.guessed.size() > best.guessed.size()) continue;
     best = std::move(derived);
     positions = std::move(found);
   }

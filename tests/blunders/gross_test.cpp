@@ -1,4 +1,5 @@
 #include "blunders/helpers.hpp"
+#include "start/preparation.hpp"
 
 namespace trigpoint::testing {
 namespace {
@@ -88,6 +89,20 @@ TEST(GrossBlunders, DoNotKeepAPointFromGettingItsStart) {
   const Results results = adjusted(sketch.network, snooping_options);
   EXPECT_THAT(removed(results), UnorderedElementsAreArray({3}));
   EXPECT_LT(worst_error(sketch, results), 0.2);
+}
+
+TEST(GrossBlunders, APointOnOneDirectionGetsNoStartByLeavingOutTheBacksight) {
+  Sketch sketch(1);
+  const Index station = sketch.point({0, 0, 0}, "en");
+  sketch.new_set();
+  for (const Index target : {sketch.point({30, 400, 0}, "en"), sketch.point({200, -90, 0}), sketch.point({90, 9, 0})})
+    sketch.observe(direction, {station, target, no_index}, 1e-5);
+  forget_starts(sketch.network);
+  Progress progress;
+  Options options;
+  options.drop_undetermined = true;
+  const Preparation preparation = prepare(sketch.network, options, progress);
+  EXPECT_EQ(preparation.selection.dropped_points.size(), 2U);
 }
 
 TEST(GrossBlunders, ARemovalThatLeavesAHeightToLevelSightsIsPutBack) {
