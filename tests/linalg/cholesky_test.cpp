@@ -2,6 +2,7 @@
 #include <malloc.h>
 
 #include <atomic>
+#include <fstream>
 
 #include "linalg/lapack.hpp"
 #include "linalg/matrices.hpp"
@@ -229,11 +230,19 @@ TEST_F(SparseCholesky, PredictsItsMemory) {
   const BlockPattern pattern = shape.pattern();
   const std::vector<double> values = laplacian(pattern, 0.1);
   std::vector<double> inverse(values.size());
-  const auto allocated = [] { return static_cast<double>(mallinfo2().uordblks + mallinfo2().hblkhd); };
+  if (mallinfo2().arena == 0) GTEST_SKIP() << "a sanitizer has replaced the allocator";
+  ASSERT_GT(make_sparse_cholesky(pattern, shape.places)->factorise(values), 0);  // starts the threads
+  // All that is mapped, less what the heap holds free.
+  const auto allocated = [] {
+    std::ifstream status("/proc/self/status");
+    for (std::string word; status >> word && word != "VmData:";) continue;
+    double kibibytes = 0;
+    status >> kibibytes;
+    return 1024 * kibibytes - static_cast<double>(mallinfo2().fordblks);
+  };
   const double before = allocated();
   const auto cholesky = make_sparse_cholesky(pattern, shape.places);
   const auto predicted = static_cast<double>(cholesky->size().bytes);
-  if (allocated() == before) GTEST_SKIP() << "a sanitizer has replaced the allocator";
   EXPECT_LT(allocated() - before, 0.1 * predicted);
   ASSERT_GT(cholesky->factorise(values), 0);
   cholesky->selected_inverse(inverse);
@@ -249,6 +258,7 @@ sparse::Schedule comb(Index length, Index trunk) {
     if (k > 0) schedule.tasks.back().children.insert(schedule.tasks.back().children.begin(), 2 * k - 1);
   }
   schedule.roots = {2 * length - 1};
+  for (Index k = length - 1; k >= length - trunk; --k) schedule.trunk.push_back(2 * k + 1);
   return schedule;
 }
 
