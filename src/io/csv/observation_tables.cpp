@@ -9,9 +9,9 @@
 #include "io/csv/blocks.hpp"
 #include "io/csv/dates.hpp"
 #include "io/csv/faces.hpp"
+#include "io/csv/observation_values.hpp"
 #include "io/csv/setup_heights.hpp"
 #include "io/text/fields.hpp"
-#include "io/validation.hpp"
 #include "model/selection.hpp"
 
 namespace trigpoint::csv {
@@ -97,14 +97,12 @@ struct Shared {
 class ObservationBatch : public Batch {
  public:
   ObservationBatch(const Table& table, Shared& shared)
-      : table_(table), shared_(shared), builder_(shared.builder), order_(shared.builder.network().axes) {
-    const AngleUnit unit = shared.builder.options().angle_unit;
+      : table_(table), shared_(shared), builder_(shared.builder), reader_(table.header, shared.builder) {
     for (const Column& column : table.header.columns)
       seen_.plain_bearings |= is_plain_bearing(column.name.substr(0, column.name.find_first_of("[(")));
     for (int k = 0; k < count_of(column_types); ++k) {
       if (table.header.has(wide_value + k)) wide_columns_.push_back(k);
     }
-    angle_unit_.to_si = unit == AngleUnit::deg ? degree : unit == AngleUnit::gon ? gradian : 0;
   }
 
   void read(const Row& row) override {
@@ -160,11 +158,12 @@ class ObservationBatch : public Batch {
     }
     for (LeftOut& record : left_out_) record.source.line += lines_before;
     hand_over(observations_, network.observations);
-    hand_over(values_, network.values);
-    hand_over(covariances_, network.covariances);
+    hand_over(reader_.values, network.values);
+    hand_over(reader_.covariances, network.covariances);
     hand_over(left_out_, network.left_out);
     for (const auto& [name, line] : unknown_) shared_.report_unknown(name, {table_.file, line + lines_before});
-    shared_.plain.add(std::exchange(plain_, {}));
+    shared_.plain.add(std::exchange(reader_.plain, {}));
+    shared_.seen.add(reader_.seen);
     shared_.seen.add(seen_);
     setups_.clear();
     faces_.clear();
@@ -213,19 +212,14 @@ class ObservationBatch : public Batch {
     std::optional<SetupCells> cells;
     if (has_setups_ && takes_setups(kind)) cells.emplace(row);
     if (observation.rows() == 3) {
-      read_vector(row);
+      reader_.read_vector(row);
     } else {
-      read_scalar(row, kind, values, deviations);
+      reader_.read_scalar(row, kind, values, deviations);
     }
     if (stated != Face::unknown) faces_.emplace_back(count_of(observations_), stated);
     if (cells && !cells->empty()) setups_.emplace_back(count_of(observations_), std::move(*cells));
     if (member != nullptr) member->observation = count_of(observations_);
     observations_.push_back(observation);
-  }
-
-  static Type in_plane(Type kind) {
-    if (kind == Type::horizontal_distance || kind == Type::grid_distance) return Type::distance;
-    return kind == Type::grid_bearing ? Type::azimuth : kind;
   }
 
   static bool is_plain_bearing(std::string_view name) { return folded(name) == "bearing"; }
@@ -294,103 +288,13 @@ class ObservationBatch : public Batch {
     return true;
   }
 
-  static double variance_from(double deviation) {
-    if (deviation == 0) throw Fault(std::string(zero_sd_advice));
-    if (deviation < 0) throw Fault("the standard deviation must be positive");
-    return deviation * deviation;
-  }
-
-  /// In the unit of the row's column `unit`, if it has one.
-  static Measure value_of(const Row& row, Field field, Unit plain) {
-    if (!row.has(unit)) return plain.dimension == Dimension::length ? row.length(field) : row.measure(field, plain);
-    const std::optional<Unit> named = unit_named(row.cell(unit));
-    if (!named || named->dimension != plain.dimension) {
-      throw Fault(fmt::format("{} is no unit of {}", quoted(row.cell(unit)),
-                              plain.dimension == Dimension::angle ? "angle" : "length"));
-    }
-    const Measure measured = row.measure(field, *named);
-    if (measured.unit.to_si != named->to_si) throw Fault("the value has another unit than " + quoted(row.cell(unit)));
-    return measured;
-  }
-
-  /// Where values are ignored, they still give their unit to a plain standard deviation.
-  [[nodiscard]] Measure value_or_placeholder(const Row& row, Field field, Unit plain) const {
-    if (!builder_.ignores_values()) return value_of(row, field, plain);
-    const std::string_view cell = row.holds_number(field) ? "0" : row.cell(field);
-    const bool lacks_unit =
-        plain.to_si == 0 && !row.has(unit) && cell.find_first_not_of("+-.,0123456789") == std::string_view::npos;
-    if (cell.find_first_of("0123456789") != std::string_view::npos && !lacks_unit) return value_of(row, field, plain);
-    const std::optional<Unit> named = row.has(unit) ? unit_named(row.cell(unit)) : std::nullopt;
-    return named && named->dimension == plain.dimension ? Measure{placeholder_value, *named}
-                                                        : row.placeholder(field, plain);
-  }
-
-  /// A bearing may turn to the E or W, but a lone N or S is half of a quadrant bearing.
-  static void check_letters(char letters, Type kind) {
-    const bool latitude = kind == Type::latitude || kind == Type::astro_latitude;
-    const bool longitude = kind == Type::longitude || kind == Type::astro_longitude;
-    const bool bearing = in_plane(kind) == Type::azimuth || kind == Type::astro_azimuth || kind == Type::direction;
-    if (letters == 'Q' ? bearing : letters == 'N' || letters == 'S' ? latitude : longitude || bearing) return;
-    throw Fault(fmt::format("the compass letters of this {} do not suit it{}", info(kind).name,
-                            bearing ? "; a quadrant bearing has two, as in S 12 30 00 W" : ""));
-  }
-
-  void read_scalar(const Row& row, Type kind, Field values, Field deviations) {
-    const TypeInfo& about = info(kind);
-    if (!row.has(values) && !builder_.ignores_values()) throw Fault("the value is missing");
-    const Measure measured =
-        value_or_placeholder(row, values, about.angular ? angle_unit_ : Unit{Dimension::length, 1});
-    const Measure deviation = row.measure(deviations, {measured.unit.dimension, measured.unit.to_si});
-    if (!deviation.unit_named) plain_.note_sd(deviation.value, about.angular);
-    if (measured.unit.to_si == degree && !measured.sexagesimal && !builder_.ignores_values())
-      plain_.note_decimal_degrees(measured.value);
-    if (about.angular) (measured.unit.to_si == gradian ? seen_.gon : seen_.other_angle_units) = true;
-    const bool stated_in_degrees = angle_unit_.to_si == degree && deviation.value < 0.05 * degree;
-    if (measured.sexagesimal && row.has(deviations) && !deviation.unit_named && !stated_in_degrees) {
-      throw Fault("beside degrees, minutes and seconds the sd needs its unit, as in 'sd [arcsec]' or '1.5 arcsec'");
-    }
-    if (measured.hemisphere != 0) check_letters(measured.hemisphere, kind);
-    covariances_.push_back(variance_from(deviation.value));
-    const bool reversed = measured.hemisphere == 'Q' && builder_.network().counterclockwise;
-    values_.push_back(reversed ? 2 * pi - measured.value : measured.value);
-  }
-
-  void read_vector(const Row& row) {
-    Vec3 vector{};
-    std::array<double, 6> triangle{};
-    const bool full = row.has(cxx) || row.has(cyy) || row.has(czz);
-    for (int i = 0; i < 3; ++i) {
-      if (!row.has(dx + i) && !builder_.ignores_values()) throw Fault("a baseline or position needs dx, dy and dz");
-      const Measure component = value_or_placeholder(row, dx + i, {Dimension::length, 1});
-      vector[order_.axis[i]] = order_.sign[i] * component.value + 0.0;
-      for (int j = 0; j <= i; ++j) {
-        const Field field = cxx + static_cast<int>(packed(i, j));
-        double& element = triangle[packed_either_way(order_.axis[i], order_.axis[j])];
-        if (row.has(field)) {
-          const Measure given = row.measure(field, {Dimension::area, 1});
-          element = order_.sign[i] * order_.sign[j] * given.value + 0.0;
-          if (field == cxx && !given.unit_named) plain_.note_sd(std::sqrt(element), false);
-        } else if (full && (i == j || table_.header.has(field))) {
-          throw Fault("the covariance is incomplete; give all of cxx, cxy, cxz, cyy, cyz and czz");
-        } else if (i == j) {
-          const Measure deviation = row.measure(row.has(sx + i) ? sx + i : sd, component.unit);
-          element = variance_from(deviation.value);
-          if (!deviation.unit_named) plain_.note_sd(deviation.value, false);
-        }
-      }
-    }
-    values_.insert(values_.end(), vector.begin(), vector.end());
-    covariances_.insert(covariances_.end(), triangle.begin(), triangle.end());
-  }
-
   const Table& table_;
   Shared& shared_;
   const JobBuilder& builder_;
-  AxisOrder order_;
+  ValueReader reader_;
   bool flat_ = builder_.network().frame == Frame::local;
   bool has_setups_ = SetupCells::any_in(table_.header);
   std::vector<int> wide_columns_;
-  Unit angle_unit_{Dimension::angle, 0};
   std::string last_type_text_;
   Type last_type_ = Type::dh;
 
@@ -398,8 +302,6 @@ class ObservationBatch : public Batch {
   IdTable groups_;
   IdTable labels_;
   std::vector<Observation> observations_;
-  std::vector<double> values_;
-  std::vector<double> covariances_;
   std::vector<Member> members_;
   std::vector<LeftOut> left_out_;
   std::vector<std::pair<std::string, Index>> unknown_;  ///< ids, with their lines
@@ -409,7 +311,6 @@ class ObservationBatch : public Batch {
   Index gap_line_ = no_index;                           ///< the first row after which that height is left out
   RowDates dates_;
   Seen seen_;
-  PlainNumbers plain_;
 };
 
 void reserve(std::span<const Table> tables, Network& network) {
