@@ -8,11 +8,8 @@
 #include "adjust/final_results.hpp"
 #include "adjust/findings.hpp"
 #include "adjust/huber.hpp"
-#include "adjust/joint_covariance.hpp"
-#include "adjust/joint_observations.hpp"
 #include "adjust/memory_need.hpp"
 #include "adjust/randomness.hpp"
-#include "adjust/rank_blocks.hpp"
 #include "adjust/regularity.hpp"
 #include "adjust/search/rescue.hpp"
 #include "adjust/setting.hpp"
@@ -96,23 +93,6 @@ std::optional<Results> iterate(const RunContext& context, RunState& state, const
   return std::nullopt;
 }
 
-Options checked_options(const Network& network, Options options, const RunControl& control) {
-  if (options.snoop != Snooping::none && options.robust != Robust::none) {
-    throw InputError("--snoop and --robust are alternatives; choose one");
-  }
-  if (options.solver == Solver::mumps && control.team == nullptr) {
-    throw InputError("--solver mumps is available only in `trigpoint adjust`");
-  }
-  static_cast<void>(find_points(network, options.covariance_points));
-  static_cast<void>(chosen_observations(network, options));
-  return options;
-}
-
-Preparation timed_preparation(const Network& network, const Options& options, Progress& progress) {
-  const Phase phase(progress, "starting values");
-  return prepare(network, options, progress);
-}
-
 void warn_about_dropped(const Network& network, const RunState& state, Progress& progress) {
   std::vector<std::string> names;
   for (const DroppedPoint& dropped : state.dropped) names.push_back(network.points[dropped.point].id);
@@ -120,15 +100,6 @@ void warn_about_dropped(const Network& network, const RunState& state, Progress&
 }
 
 }  // namespace
-
-Setting::Setting(const Network& network, const Options& given, Progress& progress, const RunControl& control)
-    : options(checked_options(network, given, control)),
-      preparation(timed_preparation(network, options, progress)),
-      context{network, options, preparation, control.team != nullptr ? *control.team : alone, progress} {
-  if (context.team.size() == 1) return;
-  const Phase phase(progress, "structure");
-  keep_share(*control.divided, preparation, share_of_rank(network, preparation, context.team));
-}
 
 Results adjust(const Network& network, const Options& options, Progress& progress) {
   return adjust(network, options, progress, {});

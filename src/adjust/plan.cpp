@@ -3,9 +3,8 @@
 #include "adjust/estimate_results.hpp"
 #include "adjust/final_results.hpp"
 #include "adjust/foreseen_components.hpp"
-#include "adjust/joint_covariance.hpp"
 #include "adjust/regularity.hpp"
-#include "trigpoint/error.hpp"
+#include "adjust/setting.hpp"
 
 namespace trigpoint {
 namespace {
@@ -53,18 +52,12 @@ std::optional<Results> plan_once(Network& network, const RunContext& context, Es
 }  // namespace
 
 Results plan_network(Network& network, Options options, Progress& progress) {
-  if (options.solver == Solver::mumps) throw InputError("--solver mumps is available only in `trigpoint adjust`");
-  static_cast<void>(find_points(network, options.covariance_points));
   const Estimator estimator = std::exchange(options.vce, Estimator::none);
   options.max_misclosure = missing;
-  const Preparation preparation = [&] {
-    const Phase phase(progress, "starting values");
-    return prepare(network, options, progress);
-  }();
-  Team alone;
-  RunState state{{preparation.positions, {}}};
+  const Setting setting(network, options, progress, {});
+  RunState state = setting.first_state();
   std::optional<Results> results;
-  while (!results) results = plan_once(network, {network, options, preparation, alone, progress}, estimator, state);
+  while (!results) results = plan_once(network, setting.context, estimator, state);
   static_cast<RunRecord&>(*results) = progress.record();
   return std::move(*results);
 }

@@ -70,7 +70,7 @@ class OneAxisCovariance : public CovarianceModel {
   OneAxisCovariance(const Problem& problem, std::span<const Index> blocks, const Design& design)
       : design_(design), factors_(blocks.size()), unit_(design.square_start.back()) {
     const std::vector<double> ones(problem.covariance.components().size(), 1);
-    // Calls visit(block, vectors, i, j, the 3 × 3 covariance of vectors i and j for a factor of 1).
+    // Calls visit(block, i·vectors + j, i == j, the 3 × 3 covariance of vectors i and j for a factor of 1).
     const auto for_pairs = [&](Index begin, Index end, const auto& visit) {
       Buffer<double> scratch;
       for (Index block = begin; block < end; ++block) {
