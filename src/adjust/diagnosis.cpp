@@ -74,8 +74,8 @@ std::string Undetermined::message(const Network& network) const {
                              : "\nAdd observations or fixed points, or do not solve for these parameters.");
 }
 
-Undetermined find_undetermined(const NetworkProblem& problem, std::span<const double> values) {
-  const NullSpace null_space = find_null_space(problem.problem(), problem.places(), values);
+Undetermined find_undetermined(const NetworkProblem& problem, std::span<const double> values, double most_strain) {
+  const NullSpace null_space = find_null_space(problem.problem(), problem.places(), values, most_strain);
   Undetermined found;
   if (null_space.vectors.empty()) return found;
   const Unknowns& unknowns = problem.unknowns();

@@ -2,6 +2,7 @@
 
 #include <string>
 #include <vector>
+#include "lsq/null_space.hpp"
 
 #include "adjust/network_problem.hpp"
 
@@ -17,7 +18,8 @@ struct Undetermined {
 };
 
 /// Empty if the problem is regular, however ill-conditioned. Costs an analysis and a factorisation.
-Undetermined find_undetermined(const NetworkProblem& problem, std::span<const double> values);
+Undetermined find_undetermined(const NetworkProblem& problem, std::span<const double> values,
+                               double most_strain = free_strain);
 
 /// The points that a correction from a minimum moves most, with the direction: their observations meet at no angle.
 Undetermined points_without_slope(const NetworkProblem& problem, std::span<const double> correction);

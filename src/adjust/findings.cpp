@@ -80,8 +80,8 @@ void explain_misfits(NetworkRun& run, const Step& step) {
   if (convicted) {
     std::vector<std::string> names;
     for (const Index point : state.snooping.suspect_control) names.push_back(context.network.points[point].id);
-    context.progress.warn("snooping has kept the observations that only contradict fixed points, such as " +
-                          name_list(names) + "; the result is strained by them. Correct or free the control");
+    context.progress.warn("some observations only contradict fixed points, such as " + name_list(names) +
+                          "; they are kept, and strain the result. Correct or free the control");
   }
   if (const std::string text = describe_failed_control(context.network, tests);
       !text.empty() && (convicted || stands_out))

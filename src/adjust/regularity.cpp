@@ -57,6 +57,13 @@ bool treat_singularity(NetworkRun& run, const Step& step) {
     run.state.at_minimum = true;
     return true;
   }
+  // Removals that each left the network regular may leave it all but singular as the solution moves on.
+  if (undetermined.empty() && !run.state.snooping.removed.empty() &&
+      put_back_support(run.problem.context().network, find_undetermined(run.problem, step.values, HUGE_VAL).points,
+                       run.state.snooping)) {
+    run.observations_changed();
+    return true;
+  }
   if (undetermined.empty() && run.state.culprits.empty() && run.state.snooping.suspect_control.empty()) {
     throw NoSolution(
         "the normal equations are too ill-conditioned to solve; look for standard deviations that are "

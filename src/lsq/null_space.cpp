@@ -29,7 +29,8 @@ double strain_energy(const Problem& problem, const NormalEquations& equations, c
 
 }  // namespace
 
-NullSpace find_null_space(const Problem& problem, std::span<const NodePlace> places, std::span<const double> values) {
+NullSpace find_null_space(const Problem& problem, std::span<const NodePlace> places, std::span<const double> values,
+                          double most_strain) {
   NormalEquations equations(problem, places);
   if (std::isnan(equations.weigh(values))) return {};
   for (double damping = 1e-13; equations.factorise(damping) == 0; damping *= 30) {
@@ -49,7 +50,7 @@ NullSpace find_null_space(const Problem& problem, std::span<const NodePlace> pla
     for (Offset k = 0; k < unknowns * samples; ++k) square += weight(k) * vectors[k] * vectors[k];
     for (double& element : vectors) element /= std::sqrt(square);
   }
-  if (strain_energy(problem, equations, vectors) > 1e-17) return {};
+  if (strain_energy(problem, equations, vectors) > most_strain) return {};
 
   double largest = 0;
   for (Offset k = 0; k < unknowns * samples; ++k) largest = std::max(largest, weight(k) * vectors[k] * vectors[k]);

@@ -13,7 +13,12 @@ struct NullSpace {
   Buffer<double> vectors;
 };
 
-/// Tells a singular problem from a merely ill-conditioned one, by inverse iteration on a slightly damped matrix.
-NullSpace find_null_space(const Problem& problem, std::span<const NodePlace> places, std::span<const double> values);
+/// A motion of unit size that strains the observations by less is free but for rounding.
+constexpr double free_strain = 1e-17;
+
+/// Tells a singular problem from a merely ill-conditioned one. Without a limit to the strain, it gives the weakest
+/// motions.
+NullSpace find_null_space(const Problem& problem, std::span<const NodePlace> places, std::span<const double> values,
+                          double most_strain = free_strain);
 
 }  // namespace trigpoint

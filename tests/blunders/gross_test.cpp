@@ -119,6 +119,22 @@ TEST(GrossBlunders, ARemovalThatLeavesAHeightToLevelSightsIsPutBack) {
   EXPECT_THAT(results.warnings, Contains(HasSubstr("the network needs them: zenith")));
 }
 
+TEST(GrossBlunders, ARemovalThatLeavesTheNetworkAllButSingularIsPutBack) {
+  Sketch sketch(2);
+  const std::array marks{sketch.point({10, 20, 0}), sketch.point({-30, 15, 0.01})};
+  for (const Vec3& place : {Vec3{300, 0, 0}, Vec3{0, 350, 0}, Vec3{-280, 0, 0}, Vec3{0, -320, 0}, Vec3{200, 200, 0}}) {
+    const Index station = sketch.point(place, "enh");
+    for (const Index mark : marks)
+      value_of(sketch, sketch.observe(slope, {station, mark, no_index}, 0.02)) =
+          norm(sketch.truth[mark] - place) - 0.04;
+  }
+  value_of(sketch, sketch.observe(dh, {marks[0], marks[1], no_index}, 1e-5)) = 0.01;
+  value_of(sketch, sketch.observe(zenith, {2, marks[0], no_index}, 1e-5)) = pi / 2 - 0.03;
+  const Results results = adjusted(sketch.network, snooping_options);
+  EXPECT_TRUE(results.converged);
+  EXPECT_THAT(results.warnings, Contains(::testing::AllOf(HasSubstr("the network needs them"), HasSubstr("zenith"))));
+}
+
 TEST(GrossBlunders, StayWithoutAFlagButAreNamedWithIt) {
   Sketch sketch = grid_survey(Survey::spatial, Frame::local, 3, 3, 6);
   const Index blunder = observation_from(sketch, slope, 4);
