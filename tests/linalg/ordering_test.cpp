@@ -88,6 +88,41 @@ TEST(Ordering, CoreKeepsOnlyJunctions) {
   EXPECT_EQ(core.graph.neighbours(0).back(), 4);
 }
 
+TEST(Ordering, AnOrientationGoesWithItsStation) {
+  Shape shape = Shape().grid(40, 40, 2);
+  const std::vector<std::pair<Index, Index>> sights = shape.edges;
+  for (Index station = 0; station < 1600; ++station)
+    shape.edges.emplace_back(station, shape.add(1, shape.places[station]));
+  for (const auto& [a, b] : sights) shape.edges.insert(shape.edges.end(), {{a + 1600, b}, {b + 1600, a}});
+  const Index beside = shape.add(2, shape.places[700]);  // a second on one spot, so that neither accompanies
+  shape.edges.emplace_back(700, beside);
+  shape.edges.emplace_back(1600 + 900, 0);  // a neighbour of its own
+  const CoreGraph core = core_of(graph_of(shape.pattern()), shape.places);
+  for (Index station = 1; station < 1600; ++station)
+    EXPECT_EQ(core.companion[station], station == 700 || station == 900 ? no_index : station + 1600) << station;
+  const std::vector<Index> order = order_nodes(shape.pattern(), shape.places).node;
+  EXPECT_EQ(std::set<Index>(order.begin(), order.end()).size(), shape.sizes.size());
+  EXPECT_LT(work_against_metis(shape), 1.15);
+}
+
+TEST(Ordering, ACliqueGoesLastOnlyIfItSpansTheNetwork) {
+  const auto last_with = [](const auto& member, bool far_station) {
+    Shape shape = Shape().grid(80, 80, 1);
+    const Index far = shape.add(1, {5000, 0, 0});
+    for (Index i = 0; i < 150; ++i) {
+      for (Index j = 0; j < i; ++j) shape.edges.emplace_back(member(i), member(j));
+      if (far_station) shape.edges.emplace_back(member(i), far);
+    }
+    if (!far_station) shape.places[far] = {0, -1, 0};
+    return core_of(graph_of(shape.pattern()), shape.places).last;
+  };
+  const auto scattered = [](Index k) { return k * 2477 % 6400; };
+  const auto close = [](Index k) { return k / 12 * 80 + k % 12; };
+  EXPECT_GT(last_with(scattered, false).size(), 100U);
+  EXPECT_TRUE(last_with(close, false).empty());
+  EXPECT_EQ(last_with(close, true), std::vector<Index>{6400});
+}
+
 void expect_separates(const Graph& graph, const Cut& cut) {
   std::array<Index, 3> count{};
   for (Index node = 0; node < graph.nodes(); ++node) {

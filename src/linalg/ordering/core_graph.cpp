@@ -1,20 +1,30 @@
 #include "linalg/ordering/core_graph.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
 namespace trigpoint::ordering {
 namespace {
 
+/// So many neighbours beyond this share of the network's width would bend every cut. Both are tuned.
+constexpr double least_far_neighbours = 32;
+constexpr double far_share = 0.25;
+
 class Peeler {
  public:
-  explicit Peeler(const Graph& graph)
-      : graph_(graph), degree_(graph.nodes()), number_(graph.nodes(), 0), leads_to_(graph.nodes(), no_index) {
+  Peeler(const Graph& graph, std::span<const NodePlace> places)
+      : graph_(graph),
+        places_(places),
+        degree_(graph.nodes()),
+        number_(graph.nodes(), 0),
+        leads_to_(graph.nodes(), no_index) {
     for (Index node = 0; node < graph.nodes(); ++node) degree_[node] = graph.degree(node);
   }
 
   CoreGraph run() {
     remove_dense_nodes();
+    remove_companions();
     remove_spurs();
     for (Index node = 0; node < graph_.nodes(); ++node) {
       if (present(node) && degree_[node] == 2) remove_line(node);
@@ -26,13 +36,64 @@ class Peeler {
  private:
   [[nodiscard]] bool present(Index node) const { return number_[node] != no_index; }
 
+  void remove(Index node) {
+    number_[node] = no_index;
+    for (const Index neighbour : graph_.neighbours(node)) --degree_[neighbour];
+  }
+
+  /// The longest side of the box around all nodes.
+  [[nodiscard]] double extent() const {
+    double longest = 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      double low = HUGE_VAL;
+      double high = -HUGE_VAL;
+      for (const NodePlace& place : places_) {
+        low = std::min(low, place[axis]);
+        high = std::max(high, place[axis]);
+      }
+      longest = std::max(longest, high - low);
+    }
+    return longest;
+  }
+
+  /// By AMD's rule; and those with many far neighbours, as the stations of a reference frame have.
   void remove_dense_nodes() {
-    const double dense = 10 * std::sqrt(graph_.nodes());  // AMD's rule
+    const double width = std::sqrt(graph_.nodes());
+    const double many = std::max(width / 8, least_far_neighbours);
+    std::vector<Index> hubs;
     for (Index node = 0; node < graph_.nodes(); ++node) {
-      if (graph_.degree(node) <= dense) continue;
-      core_.last.push_back(node);
-      number_[node] = no_index;
-      for (const Index neighbour : graph_.neighbours(node)) --degree_[neighbour];
+      if (graph_.degree(node) > many) hubs.push_back(node);
+    }
+    std::ranges::stable_sort(hubs, std::greater(), [&](Index node) { return graph_.degree(node); });
+    const double far = hubs.empty() ? 0 : far_share * extent();
+    for (const Index hub : hubs) {
+      const auto is_far = [&](Index other) {
+        const auto apart = [&](int axis) { return std::abs(places_[other][axis] - places_[hub][axis]) > far; };
+        return !places_.empty() && present(other) && (apart(0) || apart(1) || apart(2));
+      };
+      const auto far_neighbours = static_cast<double>(std::ranges::count_if(graph_.neighbours(hub), is_far));
+      if (graph_.degree(hub) <= 10 * width && far_neighbours <= many) continue;
+      core_.last.push_back(hub);
+      remove(hub);
+    }
+  }
+
+  void remove_companions() {
+    core_.companion.assign(graph_.nodes(), no_index);
+    std::vector<Index> beside(graph_.nodes(), no_index);
+    for (Index node = 0; node < graph_.nodes() && !places_.empty(); ++node) {
+      if (!present(node)) continue;
+      const std::span<const Index> neighbours = graph_.neighbours(node);
+      const auto on_the_spot = [&](Index other) { return other > node && places_[other] == places_[node]; };
+      const auto found = std::ranges::find_if(neighbours, on_the_spot);
+      // Several on one spot would make a separator so thick that a way around them is better.
+      if (found == neighbours.end() || !present(*found) || std::any_of(found + 1, neighbours.end(), on_the_spot))
+        continue;
+      beside[node] = node;
+      for (const Index other : neighbours) beside[other] = node;
+      if (!std::ranges::all_of(graph_.neighbours(*found), [&](Index other) { return beside[other] == node; })) continue;
+      core_.companion[node] = *found;
+      remove(*found);
     }
   }
 
@@ -97,14 +158,15 @@ class Peeler {
   }
 
   const Graph& graph_;
+  std::span<const NodePlace> places_;
   CoreGraph core_;
-  std::vector<Index> degree_;    ///< once dense nodes and spurs are gone
+  std::vector<Index> degree_;    ///< once dense nodes, companions and spurs are gone
   std::vector<Index> number_;    ///< in the core; `no_index` if removed
   std::vector<Index> leads_to_;  ///< at the ends of a line, its two junctions xor-ed, so that either gives the other
 };
 
 }  // namespace
 
-CoreGraph core_of(const Graph& graph) { return Peeler(graph).run(); }
+CoreGraph core_of(const Graph& graph, std::span<const NodePlace> places) { return Peeler(graph, places).run(); }
 
 }  // namespace trigpoint::ordering
