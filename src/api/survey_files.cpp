@@ -1,3 +1,4 @@
+#include "api/batch.hpp"
 #include "api/call.hpp"
 #include "api/internals.hpp"
 #include "io/output_check.hpp"
@@ -26,11 +27,15 @@ Survey Survey::read(const std::vector<std::filesystem::path>& inputs, const Read
 }
 
 Survey read_survey(const Inputs& inputs, const ReadSettings& settings, const Context& context) {
+  return read_survey(inputs, settings, context, nullptr);
+}
+
+Survey read_survey(const Inputs& inputs, const ReadSettings& settings, const Context& context, mpi::MpiTeam* team) {
   if (inputs.files.empty() && inputs.tables.empty() && inputs.project.empty()) throw InputError("no input is named");
   Call call(context);
   Survey survey;
   auto& data = Internals::of(survey);
-  data.job = read_job(inputs.files, settings, call.progress, inputs.tables, inputs.project);
+  data.job = read_job(inputs.files, settings, call.progress, inputs.tables, inputs.project, team);
   for (const std::filesystem::path& input : inputs.files) data.inputs.push_back(input_file(input));
   add_plumb_ties(data.job.network);
   data.record = call.progress.record();

@@ -47,7 +47,7 @@ class AdjustCommand {
       // The launcher kills all ranks as soon as one has ended, so the others give the leader time to speak.
       watcher.emplace(seconds_allowed(ranks), ranks.leads() ? 0 : 5,
                       [&](const std::string& cause) { say_stopped(ranks, cause); });
-      // Before reading, so that the ranks can agree who reports an error.
+      // Before reading, so that the ranks can share that, and agree who reports an error.
       if (flag_asks_for_mumps()) ranks.join();
       return run_job(ranks);
     });
@@ -84,7 +84,8 @@ class AdjustCommand {
   [[nodiscard]] ExitCode run_job(Ranks& ranks) const {
     Console console(ranks.leads() ? job_flags_.console_mode() : Console::Mode::silent);
     Context context = console.context(job_flags_.threads());
-    Survey survey = job_flags_.read(context);
+    if (ranks.team() != nullptr) share_cores(*ranks.team(), context);
+    Survey survey = job_flags_.read(context, {}, ranks.team());
     weights_->apply(survey, context);
     share(survey.options(), ranks, context);
     if (ranks.leads()) check_outputs(survey, outputs_, {checkpoint_});
@@ -105,13 +106,17 @@ class AdjustCommand {
     return done;
   }
 
+  static void share_cores(const mpi::MpiTeam& team, Context& context) {
+    if (context.threads == 0 && std::getenv("OMP_NUM_THREADS") == nullptr) context.threads = team.cores();
+  }
+
   void share(const Options& options, Ranks& ranks, Context& context) const {
     if (options.solver != Solver::mumps) {
       if (!factor_folder_.empty()) throw InputError("--out-of-core needs --solver mumps");
       return ranks.require_single();
     }
     mpi::MpiTeam& team = ranks.join();
-    if (context.threads == 0 && std::getenv("OMP_NUM_THREADS") == nullptr) context.threads = team.cores();
+    share_cores(team, context);
     if (!factor_folder_.empty()) team.keep_factors_in(factor_folder_);
   }
 

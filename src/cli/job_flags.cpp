@@ -34,11 +34,11 @@ void JobFlags::declare(Flags& flags) {
 
 std::string JobFlags::value_of(const std::string& key) const { return fmt::to_string(fmt::join(values_.at(key), ",")); }
 
-Survey JobFlags::read(const Context& context, ReadSettings settings) const {
+Survey JobFlags::read(const Context& context, ReadSettings settings, mpi::MpiTeam* team) const {
   for (const auto& [key, values] : values_) {
     if (!values.empty()) settings.set(key, value_of(key));
   }
-  return Survey::read({inputs_.begin(), inputs_.end()}, settings, context);
+  return read_survey({{inputs_.begin(), inputs_.end()}}, settings, context, team);
 }
 
 }  // namespace trigpoint::cli

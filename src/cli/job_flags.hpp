@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "api/batch.hpp"
 #include "cli/console.hpp"
 #include "cli/flags.hpp"
 #include "trigpoint/survey.hpp"
@@ -17,7 +18,7 @@ class JobFlags {
   JobFlags& operator=(const JobFlags&) = delete;
 
   void declare(Flags& flags);
-  [[nodiscard]] Survey read(const Context& context, ReadSettings settings = {}) const;
+  [[nodiscard]] Survey read(const Context& context, ReadSettings settings = {}, mpi::MpiTeam* team = nullptr) const;
   [[nodiscard]] Console::Mode console_mode() const { return quiet_ ? Console::Mode::quiet : Console::Mode::normal; }
   /// 0 unless `--threads` was given.
   [[nodiscard]] int threads() const { return threads_; }

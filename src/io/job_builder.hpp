@@ -39,6 +39,10 @@ class JobBuilder {
   void ignore_values() { ignores_values_ = true; }
   [[nodiscard]] bool ignores_values() const { return ignores_values_; }
 
+  /// The ranks that read this input at the same time; by default this process alone.
+  void read_with(Team& team) { team_ = &team; }
+  [[nodiscard]] Team& team() const { return *team_; }
+
   /// Starts from a whole job instead of an empty one.
   void adopt(Job job);
   Index add_file(InputFile file);
@@ -92,6 +96,7 @@ class JobBuilder {
   Progress& progress_;
   std::string encoding_;
   Job job_;
+  Team* team_ = &job_.network.share.team();
   std::map<Index, InputFile> inputs_;
   IdTable ids_;
   IdTable group_names_;

@@ -84,8 +84,9 @@ std::vector<const FileFormat*> formats_of(std::vector<DataFile>& files) {
   return formats;
 }
 
-Job read_files(Project& project, Progress& progress) {
+Job read_files(Project& project, Progress& progress, Team* team) {
   JobBuilder builder(progress, project.settings.encoding);
+  if (team != nullptr) builder.read_with(*team);
   if (project.settings.ignore_values) builder.ignore_values();
   const std::vector<const FileFormat*> formats = formats_of(project.files);
   using enum FileFormat::Holds;
@@ -140,10 +141,10 @@ fs::path input_file(const fs::path& input) {
 }
 
 Job read_job(const std::vector<fs::path>& inputs, const ReadSettings& settings, Progress& progress,
-             std::span<const DataTable> tables, std::string_view project_text) {
+             std::span<const DataTable> tables, std::string_view project_text, Team* team) {
   const Phase phase(progress, "read");
   auto project = std::make_shared<Project>(gather(inputs, tables, project_text, settings, progress));
-  Job job = read_files(*project, progress);
+  Job job = read_files(*project, progress, team);
   job.project = std::move(project);
   return job;
 }

@@ -15,9 +15,10 @@ std::filesystem::path input_file(const std::filesystem::path& input);
 
 /// Reads and validates a job, as the phase "read". `inputs` are a project file, its folder, or data files in any
 /// order, whose kinds are told by content. Options come from the data files, then the project, then `settings`.
-/// The last two arguments are as in `Inputs`. Throws one InputError for all the faults found.
+/// `tables` and `project_text` are as in `Inputs`. With a team it is collective, and all ranks get the whole job.
+/// Throws one InputError for all the faults found.
 Job read_job(const std::vector<std::filesystem::path>& inputs, const ReadSettings& settings, Progress& progress,
-             std::span<const DataTable> tables = {}, std::string_view project_text = {});
+             std::span<const DataTable> tables = {}, std::string_view project_text = {}, Team* team = nullptr);
 
 /// Writes a project file that names the data files of the job, reads them the same way, and has its options and
 /// these error models. Input from a pipe or from memory must be given again beside it.

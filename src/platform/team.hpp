@@ -1,7 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
-#include <cstring>
+#include <functional>
 #include <span>
 #include <type_traits>
 #include <vector>
@@ -54,16 +55,22 @@ class Team {
   template <class List, class Item = typename List::value_type>
   std::vector<Item> join(const List& own, To to = To::all) {
     static_assert(std::is_trivially_copyable_v<Item>);
-    const std::vector<std::byte> bytes = join_bytes(std::as_bytes(std::span(own)), to);
-    std::vector<Item> items(bytes.size() / sizeof(Item));
-    if (!items.empty()) std::memcpy(static_cast<void*>(items.data()), bytes.data(), bytes.size());
+    std::vector<Item> items;
+    join_bytes(std::as_bytes(std::span(own)), to, [&](std::size_t bytes) {
+      items.resize(bytes / sizeof(Item));
+      return std::as_writable_bytes(std::span(items));
+    });
     return items;
   }
 
+ protected:
+  /// Gives room for so many bytes.
+  using MakeRoom = std::function<std::span<std::byte>(std::size_t)>;
+
  private:
   virtual void unite_bytes(std::span<std::byte> /*bytes*/) {}
-  virtual std::vector<std::byte> join_bytes(std::span<const std::byte> own, To /*to*/) {
-    return {own.begin(), own.end()};
+  virtual void join_bytes(std::span<const std::byte> own, To /*to*/, const MakeRoom& make_room) {
+    std::ranges::copy(own, make_room(own.size()).begin());
   }
 };
 

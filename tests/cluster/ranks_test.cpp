@@ -65,6 +65,9 @@ TEST_F(RanksTest, AnErrorOnOneRankEndsAll) {
   expect_one_message(run(mpirun(1) + adjust_job(mumps) + second_rank + Words{"absent.toml"} + mumps), 2, "absent.toml");
   expect_one_message(run(mpirun(1) + adjust_job(mumps) + second_rank + Words{"job", "--seed", "2"} + mumps), 2,
                      "the ranks read different input or options");
+  write_tables(simulate_network({.points = 25}).network, {}, scratch.path("other"));
+  expect_one_message(run(mpirun(1) + adjust_job(mumps) + second_rank + Words{"other"} + mumps), 2,
+                     "the ranks read different input or options");
   expect_one_message(run(mpirun(2) + adjust_job(mumps + Words{"-o", "nowhere/result.h5"})), 2, "cannot write");
   expect_one_message(run(mpirun(1) + adjust_job(mumps) + second_rank + Words{"job", "--out-of-core", "absent"} + mumps),
                      2, "cannot keep the factor in absent");

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "io/csv/batches.hpp"
 #include "io/text/fields.hpp"
 
 namespace trigpoint::csv {

@@ -1,5 +1,6 @@
 #include "io/csv/dates.hpp"
 
+#include "io/csv/batches.hpp"
 #include "io/text/fields.hpp"
 
 namespace trigpoint::csv {

@@ -24,11 +24,15 @@ class RowDates {
     for (auto& record : records) record.frame = record.frame == no_index ? no_index : frames[record.frame];
   }
 
+  void transfer(Parcel& parcel) {
+    for (Date& date : parcel.length_of(dates_)) parcel(date.frame, date.epoch, date.year, date.source);
+  }
+
  private:
   struct Date {
     std::string frame;
     std::string epoch;
-    double year;
+    double year = missing;
     Source source;  ///< where it first stands
   };
 

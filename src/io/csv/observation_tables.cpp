@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "io/csv/advice.hpp"
+#include "io/csv/batches.hpp"
 #include "io/csv/blocks.hpp"
 #include "io/csv/dates.hpp"
 #include "io/csv/faces.hpp"
@@ -174,6 +175,13 @@ class ObservationBatch : public Batch {
     labels_ = {};
   }
 
+  void transfer(Parcel& parcel) override {
+    parcel(groups_, labels_, observations_, members_, unknown_, setups_, faces_, gap_line_, dates_, seen_);
+    parcel(reader_.values, reader_.covariances, reader_.plain, reader_.seen);
+    for (LeftOut& record : parcel.length_of(left_out_))
+      parcel(record.type, record.from, record.to, record.reason, record.source);
+  }
+
  private:
   struct Member {
     Index label;
@@ -326,6 +334,19 @@ void reserve(std::span<const Table> tables, Network& network) {
   network.reserve_more(observations, values, covariances);
 }
 
+/// Whether all ranks have the same points and tables, so that each can read a part of the rows for the others.
+bool read_alike(std::span<const Table> tables, JobBuilder& builder) {
+  if (builder.team().size() == 1) return false;
+  std::size_t digest = 0;
+  const auto add = [&](std::string_view text) { digest = 31 * digest + std::hash<std::string_view>()(text); };
+  for (const Point& point : builder.network().points) add(point.id);
+  for (const Table& table : tables) {
+    add(table.text.text());
+    digest += static_cast<std::size_t>(table.decimal.mark + table.file);
+  }
+  return std::ranges::count(builder.team().join(std::array{digest}), digest) == builder.team().size();
+}
+
 }  // namespace
 
 void read_observations(std::span<Table> tables, std::span<Table> covariance_tables, JobBuilder& builder) {
@@ -336,8 +357,9 @@ void read_observations(std::span<Table> tables, std::span<Table> covariance_tabl
   Shared shared(builder);
   reserve(tables, builder.network());
   const std::size_t earlier = builder.network().observations.size();
+  const auto read = read_alike(tables, builder) ? read_rows_together : read_rows;
   for (Table& table : tables) {
-    read_rows(table, builder, [&] { return std::make_unique<ObservationBatch>(table, shared); });
+    read(table, builder, [&] { return std::make_unique<ObservationBatch>(table, shared); });
     std::exchange(shared.plain, {}).warn(table, builder);
   }
   AngleUnit& reported = builder.options().angle_unit;

@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "io/axis_order.hpp"
+#include "io/csv/batches.hpp"
 #include "io/csv/dates.hpp"
 #include "io/csv/placement.hpp"
 #include "io/text/fields.hpp"

@@ -9,10 +9,12 @@ namespace trigpoint::csv {
 
 /// What a row says of the heights of instrument and target besides their values.
 struct SetupCells {
+  SetupCells() = default;
   explicit SetupCells(const Row& row);
   static bool any_in(const Header& header);
 
   [[nodiscard]] bool empty() const { return labels[0].empty() && labels[1].empty() && !(sd[0] > 0) && !(sd[1] > 0); }
+  void transfer(Parcel& parcel) { parcel(labels[0], labels[1], sd); }
 
   std::array<std::string, 2> labels;
   std::array<double, 2> sd{};

@@ -3,8 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <atomic>
-#include <exception>
 
 #include "io/csv/cells.hpp"
 #include "io/text/fields.hpp"
@@ -106,76 +104,6 @@ bool find_decimal_mark(Table& table, JobBuilder& builder) {
   return false;
 }
 
-/// Whether the row's first word is one that spreadsheets put before a summary of the rows above.
-bool starts_like_totals(std::span<const std::string_view> cells) {
-  const std::string_view label = *std::find_if(cells.begin(), cells.end() - 1, [](auto cell) { return !cell.empty(); });
-  if (label == "Σ" || label == "∑") return true;
-  std::size_t size = 0;
-  while (size < label.size() && (label[size] | 0x20) >= 'a' && (label[size] | 0x20) <= 'z') ++size;
-  if (size < 3 || (size < label.size() && std::string_view(" :.(=").find(label[size]) == std::string_view::npos))
-    return false;
-  static constexpr auto words =
-      std::to_array<std::string_view>({"total", "totals", "subtotal", "grand", "sum", "sums", "summe", "gesamt", "suma",
-                                       "somme", "mean", "average", "count", "misclosure"});
-  const auto same_letter = [](char a, char b) { return (a | 0x20) == b; };
-  return std::ranges::any_of(
-      words, [&](std::string_view word) { return std::ranges::equal(label.substr(0, size), word, same_letter); });
-}
-
-/// Reads pieces into one batch, and keeps what all kinds of table have in common.
-class PieceReader {
- public:
-  PieceReader(Table& table, std::unique_ptr<Batch> batch) : table_(table), batch_(std::move(batch)) {}
-
-  void read(const Piece& piece) {
-    const std::vector<std::string>& header = table_.header.cells;
-    Rows records(table_, piece, units_);
-    while (records.next()) {
-      const Row row = records.row();
-      const std::span<const std::string_view> cells = row.raw_cells();
-      try {
-        if (!records.fault().empty()) throw Fault(std::string(records.fault()));
-        if (starts_like_totals(cells) && !batch_->is_data(row)) {
-          totals_.push_back(row.source().line);
-          continue;
-        }
-        if (cells.size() > header.size()) {
-          throw Fault(fmt::format("the row has {} cells, but the header has {}{}", cells.size(), header.size(),
-                                  table_.delimiter == ',' ? "; a cell that holds a comma needs quotes" : ""));
-        }
-        if (std::equal(cells.begin(), cells.end(), header.begin(), header.end())) continue;  // joined files
-        batch_->read(row);
-      } catch (const Fault& fault) {
-        faults_.push_back({row.source(), fault.what()});
-      }
-    }
-    lines_ = records.lines_read();
-  }
-
-  void merge(JobBuilder& builder, Index& lines_before) {
-    batch_->merge(lines_before);
-    for (LocatedFault& fault : faults_) {
-      builder.error({table_.file, fault.source.line + lines_before}, std::move(fault.cause));
-    }
-    for (const Index line : std::exchange(totals_, {})) {
-      builder.warn(builder.network().where({table_.file, line + lines_before}) + ": this row of totals is skipped");
-    }
-    table_.length_units.plain |= units_.plain;
-    table_.length_units.international_feet |= units_.international_feet;
-    table_.length_units.survey_feet |= units_.survey_feet;
-    faults_.clear();
-    lines_before += lines_;
-  }
-
- private:
-  Table& table_;
-  std::unique_ptr<Batch> batch_;
-  std::vector<LocatedFault> faults_;
-  std::vector<Index> totals_;  ///< their lines
-  LengthUnits units_;
-  Index lines_ = 0;
-};
-
 Unit unit_of_header(const Column& column, Dimension dimension) {
   for (const Unit& unit : column.units) {
     if (unit.dimension == dimension) return unit;
@@ -205,16 +133,6 @@ LocatedFault why_no_header(const Table& table) {
   return {first, fmt::format("the file is in no known format; a table needs a header row, such as "
                              "'id,east,north,height,fix' or 'type,from,to,value,sd'{}",
                              rows > max_title_rows + 1 ? limit : "")};
-}
-
-std::vector<Piece> pieces_of(const Table& table) {
-  constexpr Index rows_in_piece = 4096;
-  const auto& [text, begin, end] = table.body;
-  std::vector<Piece> pieces;
-  for (const std::string_view part : csv::pieces_of(text, table.delimiter)) pieces.push_back({part});
-  for (Index row = begin; row < end; row += rows_in_piece)
-    pieces.push_back({{}, row, std::min(row + rows_in_piece, end)});
-  return pieces;
 }
 
 }  // namespace
@@ -318,32 +236,6 @@ std::optional<bool> parse_switch(std::string_view cell) {
   if (word == "1" || word == "1.0" || word == "yes" || word == "true") return true;
   if (word == "0" || word == "0.0" || word == "no" || word == "false" || word == "-") return false;
   return std::nullopt;
-}
-
-void read_rows(Table& table, JobBuilder& builder, const std::function<std::unique_ptr<Batch>()>& make_batch) {
-  const std::vector<Piece> pieces = pieces_of(table);
-  Index lines_before = table.lines_before_body;
-  std::exception_ptr failure;
-  std::atomic<bool> failed = false;
-  const auto guarded = [&](auto work) {
-    try {
-      if (!failed) work();
-    } catch (...) {
-      if (!failed.exchange(true)) failure = std::current_exception();
-    }
-  };
-#pragma omp parallel if (pieces.size() > 1)
-  {
-    std::optional<PieceReader> reader;
-    guarded([&] { reader.emplace(table, make_batch()); });
-#pragma omp for ordered schedule(dynamic)
-    for (std::size_t k = 0; k < pieces.size(); ++k) {
-      guarded([&] { reader->read(pieces[k]); });
-#pragma omp ordered
-      guarded([&] { reader->merge(builder, lines_before); });
-    }
-  }
-  if (failure) std::rethrow_exception(failure);
 }
 
 }  // namespace trigpoint::csv

@@ -1,8 +1,6 @@
 #pragma once
 
 #include <bitset>
-#include <functional>
-#include <memory>
 
 #include "io/csv/column_records.hpp"
 #include "io/csv/columns.hpp"
@@ -126,21 +124,5 @@ class Rows {
 
 /// Whether a cell says yes or no, if it says either.
 std::optional<bool> parse_switch(std::string_view cell);
-
-/// What one thread makes of one piece of a table.
-class Batch {
- public:
-  virtual ~Batch() = default;
-  /// Runs in parallel with other batches, and with one `merge`.
-  virtual void read(const Row& row) = 0;
-  /// Whether a row that starts with a word such as "Total" is data all the same.
-  [[nodiscard]] virtual bool is_data(const Row& /*row*/) const { return false; }
-  /// Hands over what was read, with `lines_before` added to its lines, and empties the batch. The calls come one at a
-  /// time, in the order of the file.
-  virtual void merge(Index lines_before) = 0;
-};
-
-/// Reads all rows in parallel, and notes their faults in `builder`. Skips rows of totals.
-void read_rows(Table& table, JobBuilder& builder, const std::function<std::unique_ptr<Batch>()>& make_batch);
 
 }  // namespace trigpoint::csv

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "platform/index.hpp"
+#include "platform/parcel.hpp"
 
 namespace trigpoint {
 
@@ -45,6 +46,8 @@ class IdTable {
       slots_[at] = slot;
     }
   }
+
+  void transfer(Parcel& parcel) { parcel(slots_, starts_, text_); }
 
  private:
   struct Slot {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <string>
+#include <unordered_map>
 
 #include "geodesy/geometry.hpp"
 #include "io/text/fields.hpp"
@@ -169,12 +170,16 @@ double take_compass_letters(std::string_view& text, Quantity& quantity) {
 }  // namespace
 
 std::optional<Unit> unit_named(std::string_view name) {
-  if (name.empty() || name.find(' ') != none) return std::nullopt;
-  const std::string word = " " + lower_case(name) + " ";
-  for (const NamedUnit& entry : units) {
-    if (entry.names.find(word) != none) return entry.unit;
-  }
-  return std::nullopt;
+  static const std::unordered_map<std::string_view, Unit> by_name = [] {
+    std::unordered_map<std::string_view, Unit> found;
+    for (const auto& [names, unit] : units) {
+      for (std::size_t start = 1; start < names.size(); start = names.find(' ', start) + 1)
+        found.emplace(names.substr(start, names.find(' ', start) - start), unit);
+    }
+    return found;
+  }();
+  const auto entry = by_name.find(lower_case(name));
+  return entry == by_name.end() ? std::nullopt : std::optional(entry->second);
 }
 
 char decimal_mark_in(std::string_view text) {

@@ -41,8 +41,7 @@ int MpiTeam::cores() const {
   return std::clamp(share, 1, allowed_cores());
 }
 
-std::vector<std::byte> MpiTeam::join_bytes(std::span<const std::byte> own, To to) {
-  std::vector<std::byte> all;
+void MpiTeam::join_bytes(std::span<const std::byte> own, To to, const MakeRoom& make_room) {
   in_step([&](World& world) {
     std::vector<double> lengths(size(), 0);
     lengths[rank()] = static_cast<double>(own.size());
@@ -51,8 +50,8 @@ std::vector<std::byte> MpiTeam::join_bytes(std::span<const std::byte> own, To to
       std::vector<std::byte> sent(own.begin(), own.end());
       return world.send_to_first(sent, rank());
     }
-    all.resize(static_cast<std::size_t>(std::accumulate(lengths.begin(), lengths.end(), 0.0)));
-    std::span<std::byte> rest = all;
+    std::span<std::byte> rest =
+        make_room(static_cast<std::size_t>(std::accumulate(lengths.begin(), lengths.end(), 0.0)));
     for (int from = 0; from < size(); ++from) {
       const std::span<std::byte> part = rest.first(static_cast<std::size_t>(lengths[from]));
       rest = rest.subspan(part.size());
@@ -60,7 +59,6 @@ std::vector<std::byte> MpiTeam::join_bytes(std::span<const std::byte> own, To to
       to == To::all ? world.broadcast(part, from) : world.send_to_first(part, from);
     }
   });
-  return all;
 }
 
 void MpiTeam::keep_factors_in(std::filesystem::path folder) {

@@ -54,7 +54,7 @@ class MpiTeam final : public FactorisingTeam {
 
  private:
   void unite_bytes(std::span<std::byte> bytes) override { roll_call().unite(bytes); }
-  std::vector<std::byte> join_bytes(std::span<const std::byte> own, To to) override;
+  void join_bytes(std::span<const std::byte> own, To to, const MakeRoom& make_room) override;
 
   std::unique_ptr<World> world_;
   std::filesystem::path factor_folder_;
