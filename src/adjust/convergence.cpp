@@ -20,6 +20,38 @@ constexpr double unsettling_shift = 1;
 /// A variance factor beyond this may come from the linearisation or from gross blunders.
 constexpr double plausible_factor = 100;
 
+/// A step that turns a sight by some angle leaves an error of that angle times the residuals, which are far shorter
+/// than this. Metres.
+constexpr double longest_residual = 10;
+
+/// The largest angle by which a correction turns or stretches the line of a scalar observation, seen from above.
+double largest_turn(const NetworkProblem& problem, const Fit& fit) {
+  const Network& network = problem.context().network;
+  const Buffer<Vec3>& before = problem.coordinates().positions;
+  Coordinates after = problem.coordinates();
+  problem.unknowns().apply(fit.correction, 1, after);
+  const auto line_of = [](const Buffer<Vec3>& positions, Index from, Index to) {
+    Vec3 line = positions[to] - positions[from];
+    for (double& part : line) part = std::isnan(part) ? 0 : part;
+    return line;
+  };
+  const Index count = count_of(network.observations);
+  const std::vector<double> own = max_in_parallel({count, count}, 1, [&](Index begin, Index end, auto square) {
+    for (Index index = begin; index < end; ++index) {
+      const Observation& observation = network.observations[index];
+      if (is_linear(network.frame, observation.type) || problem.selection().in_use[index] == 0) continue;
+      for (const Index target : {observation.to, observation.third}) {
+        if (target == no_index) continue;
+        const Vec3 line = line_of(before, observation.from, target);
+        const Vec3 change = line_of(after.positions, observation.from, target) - line;
+        const double rise = dot(line, up_at(network, before[observation.from]));
+        square[0] = std::max(square[0], dot(change, change) / std::abs(dot(line, line) - rise * rise));
+      }
+    }
+  });
+  return std::sqrt(problem.context().team.maximum_of(own[0]));
+}
+
 class Converging : public Stage {
  public:
   explicit Converging(NetworkRun& run) : run_(run), problem_(run.problem), state_(run.state) {}
@@ -44,13 +76,14 @@ class Converging : public Stage {
         run_.estimates() && run_.options.snoop == Snooping::none && run_.options.robust == Robust::none;
     const bool may_start = only_estimates ? problem_.active_rows() >= warm_up_rows && !run_.options.one_step
                                           : state_.estimation.warming_up && state_.iterations == 1;
+    final_ = state_.settled && is_final(*step.fit);
     const bool roughly = may_start && shift_ < unsettling_shift && step.fit->vtpv < plausible_factor * problem_.dof();
     if (!state_.settled && !roughly) return Verdict::urgent;
-    return is_final(*step.fit) ? Verdict::content : Verdict::busy;
+    return final_ ? Verdict::content : Verdict::busy;
   }
 
   std::string review(const Step& step) override {
-    const bool only_coordinates = step.discontent == (state_.settled && is_final(*step.fit) ? 0 : 1);
+    const bool only_coordinates = step.discontent == (final_ ? 0 : 1);
     if (only_coordinates) ++state_.iterations_in_a_row;
     report(*step.fit);
     if (state_.iterations_in_a_row < run_.options.max_iterations) return {};
@@ -84,8 +117,15 @@ class Converging : public Stage {
     if (stationary_) return true;
     // Only rounding can spoil the one solution of a linear problem.
     const double shift = shift_ * (problem_.unknowns().linear() ? std::min(1e-15 / fit.conditioning, 1.0) : 1);
-    // The second test ends a weak network's wandering within a hundred-thousandth of its standard deviations.
-    return shift <= run_.options.tolerance || (fit.explained < 1e-10 && shift < 100 * run_.options.tolerance);
+    const double tolerance = run_.options.tolerance;
+    if (shift <= tolerance) return true;
+    if (!(shift < 100 * tolerance)) return false;
+    // A weak network wanders within a hundred-thousandth of its standard deviations.
+    if (fit.explained < 1e-10) return true;
+    // Where a step is dear, it is not taken only to show that it is short.
+    const Unknowns& unknowns = problem_.unknowns();
+    return problem_.active_rows() >= warm_up_rows && !unknowns.linear() && unknowns.movements().empty() &&
+           largest_turn(problem_, fit) * longest_residual <= tolerance;
   }
 
   void report(const Fit& fit) const {
@@ -104,6 +144,7 @@ class Converging : public Stage {
   RunState& state_;
   bool linearised_ = true;   ///< at the present coordinates
   bool stationary_ = false;  ///< the present fit was made at a minimum
+  bool final_ = false;       ///< its correction is the last that is needed
   double shift_ = 0;         ///< the largest of the present fit, in metres
 };
 

@@ -63,8 +63,7 @@ void report_estimates(NetworkRun& run, Estimation& estimation, bool brief) {
   pass_on_priors(run, results);
   if (brief) return;
   report_point_factors(run, precision);
-  const auto intervals =
-      component_intervals(estimation, precision, run.options.confidence, run.options.allow_negative);
+  const auto intervals = component_intervals(estimation, precision, run.options.confidence, run.options.allow_negative);
   for (std::size_t i = 0; i < intervals.size(); ++i) {
     results.components[i].lower = intervals[i][0];
     results.components[i].upper = intervals[i][1];

@@ -45,9 +45,12 @@ Offset numbers_for_columns(const NetworkProblem& problem, Offset components) {
   const Options& options = problem.context().options;
   const bool probed = options.traces == Traces::stochastic;
   if (!probed && (options.vce == Estimator::none || components > most_tabulated_components)) return 0;
-  const Offset widest = batch_width(problem.problem());
-  const Offset width = probed ? 2 * widest : std::clamp<Offset>(components, warm_up_probes, widest) + 1;
-  return width * (Offset{problem.design().rows()} + problem.unknowns().count());
+  const Offset rows = problem.design().rows();
+  const Offset unknowns = problem.unknowns().count();
+  const Offset probes = probed ? 2 * batch_width(problem.problem()) : warm_up_probes + 1;
+  const Offset joint =
+      std::min(components, std::max(most_joint_components, cheap_joint_work / std::max(rows, Offset{1})));
+  return probes * (rows + unknowns) + joint * unknowns + 2 * rows;
 }
 
 }  // namespace

@@ -38,7 +38,7 @@ void match_last_weights(const NetworkRun& run, std::vector<double>& values) {
     const ComponentSpec& spec = run.estimation.specs()[i];
     if (!spec.estimate || spec.group == no_index) continue;
     const double ratio = sums[Offset{2} * spec.group] / sums[Offset{2} * spec.group + 1];
-    if (ratio > 0 && std::max(ratio, 1 / ratio) > tolerated) values[i] /= std::pow(ratio, 1.0 / spec.degree);
+    if (ratio > 0 && std::max(ratio, 1 / ratio) > tolerated) values[i] /= spec.from_variance(ratio);
   }
 }
 

@@ -132,7 +132,7 @@ void anticipate_removals(NetworkRun& run, const Step& step) {
     double& value = run.state.estimation.values[i];
     if (run.estimation.specs()[i].alone && value != step.values[i] && dof >= least_anticipated_dof &&
         std::isfinite(dof))
-      value *= std::pow(std::max(left, least_anticipated_share), 1.0 / run.estimation.specs()[i].degree);
+      value *= run.estimation.specs()[i].from_variance(std::max(left, least_anticipated_share));
   }
 }
 

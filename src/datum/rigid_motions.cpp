@@ -96,12 +96,19 @@ RigidMotions::RigidMotions(const Network& network, const Selection& selection, c
   std::vector<Resistance> resistances(parts_.size());
   resist_by_held_axes(resistances);
   std::vector<Numbered<Observation>> leaders;  // the directions that their sets' orientations follow
-  for (Index index = 0; index < count_of(network.observations); ++index) {
-    const Observation& observation = network.observations[index];
-    if (selection.in_use[index] == 0 || resistances[part_of(observation)].complete) continue;
-    const std::size_t followers = responses_.size();
-    resist_by_observation(observation, resistances[part_of(observation)]);
-    if (!network.share.whole() && responses_.size() > followers) leaders.push_back({index, observation});
+  Index open_parts =
+      count_of(resistances) - static_cast<Index>(std::ranges::count(resistances, true, &Resistance::complete));
+  // Observed positions and vectors hold most, and often spare the others.
+  for (const int kind : {0, 1, 2}) {
+    for (Index index = 0; index < count_of(network.observations) && open_parts > 0; ++index) {
+      const Observation& observation = network.observations[index];
+      if (kind != (observation.rows() == 1 ? 2 : observation.to == no_index ? 0 : 1)) continue;
+      if (selection.in_use[index] == 0 || resistances[part_of(observation)].complete) continue;
+      const std::size_t followers = responses_.size();
+      resist_by_observation(observation, resistances[part_of(observation)]);
+      open_parts -= resistances[part_of(observation)].complete ? 1 : 0;
+      if (!network.share.whole() && responses_.size() > followers) leaders.push_back({index, observation});
+    }
   }
   if (!network.share.whole()) combine(resistances, std::move(leaders));
   find_free_motions(resistances);

@@ -4,6 +4,7 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "linalg/block_pattern.hpp"
 #include "platform/team.hpp"
@@ -40,11 +41,15 @@ class Cholesky {
   virtual void solve(std::span<double> columns, int count) = 0;
   /// The same on only the unknowns that this rank's matrix has, for the sum of all ranks' right-hand sides.
   virtual void solve_own(std::span<double> columns, int count) { solve(columns, count); }
+  /// BᵀN⁻¹B for such columns B, which are used up. The ranks' results add up to it.
+  [[nodiscard]] virtual std::vector<double> inverse_forms(std::span<double> columns, int count) = 0;
   /// Whether this rank is the one to add what belongs to a node's diagonal block, but to no observation.
   [[nodiscard]] virtual bool owns(Index /*node*/) const { return true; }
 
   /// Writes the entries of N⁻¹ that lie on the pattern, and keeps the factor.
   virtual void selected_inverse(std::span<double> values) = 0;
+  /// Gives back the memory that only makes another factorisation or inversion quicker.
+  virtual void trim() {}
 };
 
 /// Where a node lies, in any Cartesian frame; NaN if unknown. A hint that lets the ordering dissect by geometry.

@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "linalg/ordering/library_orderings.hpp"
+#include "linalg/small_matrix.hpp"
 #include "linalg/sparse/factor.hpp"
 #include "linalg/stored_values.hpp"
 #include "platform/blas_info.hpp"
@@ -156,9 +157,17 @@ class CholmodCholesky final : public Cholesky {
     CHOLMOD_CALL(free_dense)(&solution, &cholmod_.common);
   }
 
+  std::vector<double> inverse_forms(std::span<double> columns, int count) override {
+    const Buffer<double> given(columns.begin(), columns.end());
+    solve(columns, count);
+    return column_products(given, columns, count);
+  }
+
   void selected_inverse(std::span<double> values) override {
     run_tasks([&] { sparse::invert(factor_, values); }, sparse::worth_sharing(size_));
   }
+
+  void trim() override { factor_.workspace.trim(); }
 
  private:
   sparse::Factor analyse(const BlockPattern& pattern) {

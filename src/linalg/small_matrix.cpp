@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "linalg/dense/front_algebra.hpp"
+#include "platform/parallel.hpp"
 #include "platform/threads.hpp"
 
 namespace trigpoint {
@@ -54,6 +55,22 @@ void large_product(int n, int columns, const double* a, const double* b, double*
   const dense::Product product{columns, n, n, {const_cast<double*>(b), columns}, {a, 1, n}, {c, columns}, true};
   with_algebra(n, [&](const dense::FrontAlgebra& algebra) { algebra.subtract_product(product); });
   for (Offset k = 0; k < Offset{n} * columns; ++k) c[k] = -c[k];
+}
+
+std::vector<double> column_products(std::span<const double> a, std::span<const double> b, int count) {
+  const auto rows = static_cast<Index>(std::ssize(a) / std::max(count, 1));
+  const auto subtract_rows = [&](Index begin, Index end, std::span<double> sums) {
+    const Offset first = Offset{begin} * count;
+    dense::fastest_kernels().subtract_product({count,
+                                               count,
+                                               end - begin,
+                                               {const_cast<double*>(b.data()) + first, count},
+                                               {a.data() + first, count, 1},
+                                               {sums.data(), count}});
+  };
+  std::vector<double> products = sum_in_parallel({rows, rows / 8}, Offset{count} * count, subtract_rows);
+  for (double& product : products) product = -product;
+  return products;
 }
 
 bool factor_in_place(int n, double* a) {

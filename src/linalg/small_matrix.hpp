@@ -137,6 +137,9 @@ void large_product(int n, int columns, const double* a, const double* b, double*
   multiply_add(n, columns, n, {a, n}, {b, columns}, c, columns);
 }
 
+/// AᵀB for two long matrices of `count` columns, on all threads.
+std::vector<double> column_products(std::span<const double> a, std::span<const double> b, int count);
+
 /// Replaces a symmetric matrix by its lower Cholesky factor, zeros above. False if it is not positive definite.
 bool factor_in_place(int n, double* a);
 

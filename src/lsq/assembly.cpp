@@ -20,6 +20,7 @@ class ColumnSum {
     const std::span<const Design::Incidence> incidences = design_.incidences_of(node_);
     for (auto entry = incidences.begin(); entry != incidences.end();) {
       const Index block = entry->block;
+      fetch_ahead(*entry);
       design_.with_rows(
           block, [&](auto rows) __attribute__((always_inline)) {
             std::array<double, 9> small{};
@@ -44,6 +45,15 @@ class ColumnSum {
   }
 
  private:
+  [[gnu::always_inline]] void fetch_ahead(const Design::Incidence& entry) const {
+    const Design::Incidence& later = design_.look_ahead(entry);
+    __builtin_prefetch(&design_.misclosure[design_.slabs[later.slab].row]);
+    __builtin_prefetch(&design_.row_start[later.block]);
+    __builtin_prefetch(&design_.slab_start[later.block]);
+    __builtin_prefetch(&design_.square_start[later.block]);
+    __builtin_prefetch(weights_ + design_.square_start[(&entry + (&later - &entry) / 2)->block]);
+  }
+
   template <class Rows>
   [[gnu::always_inline]] void add_block(Index block, Rows rows, const double* weighted) {
     const Index first_row = design_.row_start[block];
@@ -55,9 +65,15 @@ class ColumnSum {
         Slab own = slab;
         own.columns = size;  // now a constant
         design_.add_transposed_times(own, rows, size, own_rows, diagonal_.data(), size);
-      } else {
-        design_.add_transposed_times(slab, rows, size, own_rows, normal_ + pattern_.find(slab.node, node_), size);
+        continue;
       }
+      double* target = normal_ + pattern_.find(slab.node, node_);
+      with_size(
+          slab.columns, [&](auto columns) __attribute__((always_inline)) {
+            Slab other = slab;
+            other.columns = columns;
+            design_.add_transposed_times(other, rows, size, own_rows, target, size);
+          });
     }
   }
 
@@ -74,16 +90,15 @@ class ColumnSum {
 
 void assemble(const Design& design, std::span<const double> weights, std::span<double> normal,
               std::span<double> right_side) {
-  static_assert(max_node_size == 3);
-  in_parallel({design.pattern.nodes(), design.square_start.back()}, [&](Index begin, Index end) {
-    Buffer<double> scratch;
-    for (Index node = begin; node < end; ++node) {
-      const int size = design.pattern.size(node);
-      if (size == 1) ColumnSum<1>(design, weights.data(), normal.data(), node).write(right_side.data(), scratch);
-      if (size == 2) ColumnSum<2>(design, weights.data(), normal.data(), node).write(right_side.data(), scratch);
-      if (size == 3) ColumnSum<3>(design, weights.data(), normal.data(), node).write(right_side.data(), scratch);
-    }
-  });
+  in_parallel({design.pattern.nodes(), design.square_start.back(), design.incidence_start},
+              [&](Index begin, Index end) {
+                Buffer<double> scratch;
+                for (Index node = begin; node < end; ++node) {
+                  with_size(design.pattern.size(node), [&](auto size) {
+                    ColumnSum<size>(design, weights.data(), normal.data(), node).write(right_side.data(), scratch);
+                  });
+                }
+              });
 }
 
 }  // namespace trigpoint

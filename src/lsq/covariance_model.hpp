@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <span>
 #include <string>
@@ -29,6 +30,10 @@ struct ComponentSpec {
   Index kind = no_index;   ///< those of one kind are expected to be off their starts alike; `no_index`: never pooled
   bool alone = false;      ///< it is the whole covariance of its rows
   double prior_dof = 0;    ///< with which the start was estimated before
+
+  /// From a ratio of its values to that of the variances, and back.
+  [[nodiscard]] double to_variance(double ratio) const { return degree == 1 ? ratio : std::pow(ratio, degree); }
+  [[nodiscard]] double from_variance(double ratio) const { return degree == 1 ? ratio : std::pow(ratio, 1.0 / degree); }
 };
 
 /// The matrices Vᵢ = ∂Σ/∂θᵢ that are not zero on one block.

@@ -87,6 +87,37 @@ void Design::number_own_unknowns() {
   }
 }
 
+Design Design::around(std::span<const std::uint8_t> chosen, std::vector<Index>& numbers) const {
+  Design part;
+  Buffer<Index> node_in_part(pattern.nodes());
+  for (Index node = 0; node < pattern.nodes(); ++node) {
+    if (chosen[node] == 0) continue;
+    node_in_part[node] = part.pattern.nodes();
+    part.pattern.first_unknown.push_back(part.unknowns() + pattern.size(node));
+    for (const Incidence& entry : incidences_of(node)) numbers.push_back(entry.block);
+  }
+  std::ranges::sort(numbers);
+  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+  for (const Index block : numbers) {
+    for (Slab slab : slabs_of(block)) {
+      if (chosen[slab.node] == 0) continue;
+      const double* values = matrix(slab).data;
+      slab.node = node_in_part[slab.node];
+      slab.row += part.rows() - row_start[block];
+      slab.value = static_cast<std::uint32_t>(part.coefficients.size());
+      part.coefficients.insert(part.coefficients.end(), values, values + Offset{slab.rows} * slab.columns);
+      part.slabs.push_back(slab);
+    }
+    part.active.insert(part.active.end(), active.begin() + row_start[block], active.begin() + row_start[block + 1]);
+    part.row_start.push_back(count_of(part.active));
+    part.slab_start.push_back(count_of(part.slabs));
+  }
+  part.misclosure.resize(part.rows());
+  part.connect();
+  if (!first_own.empty()) part.number_own_unknowns();
+  return part;
+}
+
 void Design::transposed_product(std::span<const double> y, int count, std::span<double> x, Extent extent) const {
   const Buffer<Index>& first = first_unknown(extent);
   in_parallel(over_nodes(), [&](Index begin, Index end) {
@@ -94,6 +125,7 @@ void Design::transposed_product(std::span<const double> y, int count, std::span<
     std::fill(first_of(begin), first_of(end), 0);
     for (Index node = begin; node < end; ++node) {
       for (const Incidence& entry : incidences_of(node)) {
+        __builtin_prefetch(&y[Offset{slabs[look_ahead(entry).slab].row} * count]);
         const Slab& slab = slabs[entry.slab];
         if (count == 1) {
           add_transposed_times(slab, slab.rows, 1, {&y[slab.row], 1}, first_of(node), 1);

@@ -31,6 +31,15 @@ constexpr int rows_of(const Slab& slab, int /*block_rows*/) { return slab.rows; 
 constexpr int sign_of(const Slab& /*slab*/, OneRow /*block_rows*/) { return 0; }
 constexpr int sign_of(const Slab& slab, int /*block_rows*/) { return slab.sign; }
 
+/// Calls action(size) with the size of a node as a constant.
+template <class Action>
+[[gnu::always_inline]] inline auto with_size(int size, const Action& action) {
+  static_assert(max_node_size == 3);
+  return size == 3   ? action(std::integral_constant<int, 3>{})
+         : size == 1 ? action(std::integral_constant<int, 1>{})
+                     : action(std::integral_constant<int, 2>{});
+}
+
 /// A linear model l + v = A·x in independent blocks of rows, with the pattern of its normal matrix.
 /// Under MPI it holds one rank's blocks, in their order, and all the unknowns.
 struct Design {
@@ -49,9 +58,9 @@ struct Design {
 
   /// The caller sets `first_unknown`; `connect` fills in the rest, and all below.
   BlockPattern pattern;
-  Buffer<Offset> square_start;    ///< per block, where a rows × rows matrix starts in an array of those
-  Buffer<Index> incidence_start;  ///< per node
-  Buffer<Incidence> incidence;    ///< the slabs of each node, in order
+  Buffer<Offset> square_start;     ///< per block, where a rows × rows matrix starts in an array of those
+  Buffer<Offset> incidence_start;  ///< per node
+  Buffer<Incidence> incidence;     ///< the slabs of each node, in order
 
   /// Like `first_unknown`, but counting only the nodes that these blocks touch; empty if this is the whole model.
   Buffer<Index> first_own;
@@ -59,6 +68,10 @@ struct Design {
   void connect();
   /// After `connect`, for a rank's share: fills `first_own`.
   void number_own_unknowns();
+
+  /// The blocks that touch the chosen nodes, which it lists in `numbers`, with all other nodes held. The caller fills
+  /// in the misclosures.
+  [[nodiscard]] Design around(std::span<const std::uint8_t> chosen, std::vector<Index>& numbers) const;
 
   [[nodiscard]] Index whole_row(Index block) const { return whole_rows.empty() ? row_start[block] : whole_rows[block]; }
 
@@ -72,14 +85,23 @@ struct Design {
   [[nodiscard]] Index rows() const { return row_start.back(); }
   [[nodiscard]] int rows(Index block) const { return row_start[block + 1] - row_start[block]; }
   [[nodiscard]] Index unknowns() const { return pattern.unknowns(); }
-  [[nodiscard]] Loop over_blocks() const { return {blocks(), rows()}; }
-  [[nodiscard]] Loop over_nodes() const { return {pattern.nodes(), rows()}; }
+  [[nodiscard]] Loop over_blocks() const { return {blocks(), rows(), square_start}; }
+  [[nodiscard]] Loop over_nodes() const { return {pattern.nodes(), rows(), incidence_start}; }
   [[nodiscard]] MatrixView matrix(const Slab& slab) const { return {&coefficients[slab.value], slab.columns}; }
   [[nodiscard]] std::span<const Slab> slabs_of(Index block) const {
     return {slabs.data() + slab_start[block], slabs.data() + slab_start[block + 1]};
   }
   [[nodiscard]] std::span<const Incidence> incidences_of(Index node) const {
     return {incidence.data() + incidence_start[node], incidence.data() + incidence_start[node + 1]};
+  }
+
+  /// For a walk over `incidence`, which jumps between blocks faster than the processor can guess. Fetches the slab of a
+  /// far entry, and returns a nearer one, whose slab has arrived by now.
+  [[nodiscard, gnu::always_inline]] const Incidence& look_ahead(const Incidence& entry) const {
+    const auto after = [&](Offset count) { return &entry + std::min<Offset>(count, &incidence.back() - &entry); };
+    __builtin_prefetch(&slabs[after(32)->slab]);
+    __builtin_prefetch(&coefficients[slabs[after(16)->slab].value]);
+    return *after(16);
   }
 
   /// Calls action(rows) for a block. One or three rows come as constants, which compile to far simpler loops.
@@ -91,7 +113,8 @@ struct Design {
 
   /// C += A·B and C += Aᵀ·B for a slab's A, in a block of `rows`. B has n columns.
   template <class Rows>
-  [[gnu::always_inline]] void add_times(const Slab& slab, Rows rows, int n, MatrixView b, double* c, Offset step) const {
+  [[gnu::always_inline]] void add_times(const Slab& slab, Rows rows, int n, MatrixView b, double* c,
+                                        Offset step) const {
     if (sign_of(slab, rows) != 0) return add_multiple(3, n, slab.sign, b, c, step);
     multiply_add(rows_of(slab, rows), n, slab.columns, matrix(slab), b, c, step);
   }

@@ -10,7 +10,8 @@
 //
 // (Sardy, Tseng and Bruce 2001). No row then pulls on the solution by more than its λᵢ. Unknowns and shifts are found
 // in turn, with Nesterov's momentum, so an iteration costs one solve. Their number grows as 1/√r with the smallest
-// redundancy number r among the shifted rows. Rows in series share a shift in any proportion.
+// redundancy number r among the shifted rows. The slowest rows are few, and in a large network are
+// iterated with only their surroundings. Rows in series share a shift in any proportion.
 namespace trigpoint {
 
 /// Over this rank's rows, for the weights of the solver's last fit at `values`. `residuals` are those of a first

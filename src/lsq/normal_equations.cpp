@@ -122,20 +122,31 @@ void NormalEquations::solve_own(std::span<double> columns, int count) {
   cholesky_->solve_own(columns, count);
 }
 
-void NormalEquations::project(std::span<double> columns, int count) {
-  const Phase phase(problem_.progress, "solves");
+const double* NormalEquations::solve_weighted(std::span<const double> weighted, int count) {
   const Design& design = problem_.design;
   solution_.clear();
   solution_.resize(Offset{design.first_unknown(Design::Extent::own).back()} * count);
-  design.transposed_product(columns, count, solution_, Design::Extent::own);
+  design.transposed_product(weighted, count, solution_, Design::Extent::own);
   cholesky_->solve_own(solution_, count);
+  return solution_.data();
+}
+
+std::vector<double> NormalEquations::inverse_forms(std::span<double> columns, int count) {
+  const Phase phase(problem_.progress, "solves");
+  return cholesky_->inverse_forms(columns, count);
+}
+
+void NormalEquations::project(std::span<double> columns, int count) {
+  const Phase phase(problem_.progress, "solves");
+  const Design& design = problem_.design;
+  const double* solution = solve_weighted(columns, count);
   in_parallel(design.over_blocks(), [&](Index begin, Index end) {
     Buffer<double> scratch;
     for (Index block = begin; block < end; ++block) {
       const int rows = design.rows(block);
       const Offset size = Offset{rows} * count;
       double* adjusted = zeroed(scratch, 2 * size);
-      design.add_product(block, solution_.data(), count, adjusted, Design::Extent::own);
+      design.add_product(block, solution, count, adjusted, Design::Extent::own);
       square_product(rows, count, weight(block), adjusted, adjusted + size);
       double* target = &columns[Offset{design.row_start[block]} * count];
       for (Offset k = 0; k < size; ++k) target[k] -= adjusted[size + k];

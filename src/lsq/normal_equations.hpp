@@ -53,10 +53,15 @@ class NormalEquations {
   void solve(std::span<double> columns, int count);
   /// The same on Design::Extent::own, for the sum of all ranks' columns.
   void solve_own(std::span<double> columns, int count);
+  /// BᵀQB for such columns B, which are used up. The ranks' results add up to it.
+  [[nodiscard]] std::vector<double> inverse_forms(std::span<double> columns, int count);
+  /// QAᵀH on Design::Extent::own, for `count` columns H over this rank's rows. It lasts until the next such call.
+  const double* solve_weighted(std::span<const double> weighted, int count);
   /// H ← H − PAQAᵀH for `count` columns over this rank's rows. With H = PY, that is RY.
   void project(std::span<double> columns, int count);
   /// Q on the design's pattern.
   void invert(Buffer<double>& inverse);
+  void trim() { cholesky_->trim(); }
   /// Takes an inverse that is no longer needed, as room for the next matrix.
   void reuse(Buffer<double> inverse) {
     if (normal_.empty()) normal_ = std::move(inverse);

@@ -54,6 +54,7 @@ Design design_on_one_axis(const Problem& problem, std::span<const Index> blocks)
       design.slabs.push_back({node_of[slab.node], design.rows() + (slab.row - first) / 3, value, 1, 1});
       design.coefficients.push_back(whole.coefficients[slab.value]);
     }
+    design.whole_rows.push_back(whole.whole_row(block));  // so that ranks draw the same probes
     for (Index row = first; row < whole.row_start[block + 1]; row += 3) design.active.push_back(whole.active[row]);
     design.row_start.push_back(count_of(design.active));
     design.slab_start.push_back(count_of(design.slabs));
@@ -194,9 +195,16 @@ class CorrectedOneAxis final : public OneAxisLikelihood {
     return result;
   }
 
-  /// The average information, whatever is asked for.
-  std::vector<double> information(Estimator /*estimator*/, Information /*kind*/, std::span<const Index> wanted,
-                                  Probes /*probes*/) override {
+  /// From one probe if that is asked for, and otherwise the average information.
+  std::vector<double> information(Estimator /*estimator*/, Information kind, std::span<const Index> wanted,
+                                  Probes probes) override {
+    if (kind == Information::stochastic) {
+      Buffer<double> probe;
+      draw_probes(problem_, equations_, probes, 0, 1, probe);
+      equations_.project(probe, 1);
+      for (double& element : probe) element *= std::numbers::sqrt3;  // it stands for all three axes
+      return information_along(problem_, equations_, values_, wanted, probe);
+    }
     std::vector<double> matrix(wanted.size() * wanted.size(), 0);
     Buffer<double> column(design_.rows());
     for (Offset axis = 0; axis < 3; ++axis) {

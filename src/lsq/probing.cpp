@@ -57,55 +57,78 @@ std::vector<double> quadratic_forms(const Problem& problem, std::span<const doub
 
 namespace {
 
-/// PVᵢg, kept for each block only for the few components that enter it.
+/// PVᵢg, kept for each row only for the few components that enter it.
 struct WeightedTerms {
   Offset width = 1;        ///< the most components of a block
-  Buffer<Index> places{};  ///< blocks × width: among the wanted components; `no_index` after the last
-  Buffer<double> terms{};  ///< per block, width × its rows
+  Buffer<Index> places{};  ///< rows × width: among the wanted components; `no_index` after the last
+  Buffer<double> terms{};  ///< rows × width
 
-  /// Calls visit(place, the term's rows).
-  template <class Visit>
-  void for_each(const Design& design, Index block, const Visit& visit) const {
-    for (Offset k = 0; k < width && places[block * width + k] != no_index; ++k)
-      visit(places[block * width + k], &terms[design.row_start[block] * width + k * design.rows(block)]);
-  }
-
-  /// Returns gᵀVᵢPVⱼg over this rank's blocks. `place` is per component.
+  /// Returns the lower triangle of gᵀVᵢPVⱼg over this rank's blocks. `place` is per component.
   std::vector<double> fill(const Problem& problem, const NormalEquations& equations, std::span<const double> values,
                            std::span<const Index> place, Offset size, std::span<const double> g) {
     const Design& design = problem.design;
-    places.resize(design.blocks() * width);
-    terms.resize(design.rows() * width);
+    places.resize(design.rows() * width);
+    terms.resize(places.size());
     std::atomic<bool> too_narrow = false;
     const auto fill_blocks = [&](Index begin, Index end, std::span<double> sums) {
       BlockDerivatives derivatives_of(problem, values);
       Buffer<double> scratch;
       for (Index block = begin; block < end && !too_narrow; ++block) {
         const Derivatives& derivatives = derivatives_of(block);
-        const int rows = design.rows(block);
-        std::fill_n(&places[block * width], width, no_index);
-        for (Index k = 0, used = 0; k < derivatives.count(); ++k) {
-          const Index i = place[derivatives.component(k)];
-          if (i == no_index) continue;
-          if (used == width) {
-            too_narrow = true;
-            return;
+        const Index first = design.row_start[block];
+        design.with_rows(block, [&](auto rows) {
+          double* product = zeroed(scratch, Offset{2} * rows);
+          double* weighted = product + rows;
+          Index* own_places = &places[first * width];
+          double* own_terms = &terms[first * width];
+          std::fill_n(own_places, rows * width, no_index);
+          for (Index k = 0, used = 0; k < derivatives.count(); ++k) {
+            const Offset i = place[derivatives.component(k)];
+            if (i == no_index) continue;
+            if (used == width) return too_narrow.store(true);
+            square_product(rows, 1, derivatives.matrix(k), &g[first], product);
+            square_product(rows, 1, equations.weight(block), product, weighted);
+            for (Offset row = 0; row < rows; ++row) {
+              own_places[row * width + used] = static_cast<Index>(i);
+              own_terms[row * width + used] = weighted[row];
+            }
+            ++used;
+            for (Offset l = 0; l < used; ++l) {
+              const Offset j = own_places[l];
+              double sum = 0;
+              for (Offset row = 0; row < rows; ++row) sum += product[row] * own_terms[row * width + l];
+              sums[std::max(i, j) * size + std::min(i, j)] += sum;
+            }
           }
-          double* product = zeroed(scratch, rows);
-          square_product(rows, 1, derivatives.matrix(k), &g[design.row_start[block]], product);
-          square_product(rows, 1, equations.weight(block), product,
-                         &terms[design.row_start[block] * width + Offset{used} * rows]);
-          places[block * width + used++] = i;
-          for_each(design, block, [&](Offset j, const double* term) {
-            sums[std::max<Offset>(i, j) * size + std::min<Offset>(i, j)] += inner_product(rows, product, term);
-          });
-        }
+        });
       }
     };
     std::vector<double> sums = sum_in_parallel(design.over_blocks(), size * size, fill_blocks);
     if (!too_narrow) return sums;
     width = std::min(2 * width, size);
     return fill(problem, equations, values, place, size, g);
+  }
+
+  /// AᵀPVᵢg on Design::Extent::own, a column for each of the `size` wanted components.
+  [[nodiscard]] Buffer<double> right_sides(const Design& design, Offset size) const {
+    const Buffer<Index>& first_unknown = design.first_unknown(Design::Extent::own);
+    Buffer<double> columns(first_unknown.back() * size);
+    const auto rows_of_node = [&](Index node) { return columns.data() + first_unknown[node] * size; };
+    in_parallel(design.over_nodes(), [&](Index begin, Index end) {
+      for (Index node = begin; node < end; ++node) {
+        double* sums = rows_of_node(node);
+        std::fill(sums, rows_of_node(node + 1), 0);
+        for (const Design::Incidence& entry : design.incidences_of(node)) {
+          const Offset later = design.slabs[design.look_ahead(entry).slab].row * width;
+          __builtin_prefetch(&places[later]);
+          __builtin_prefetch(&terms[later]);
+          const Slab& slab = design.slabs[entry.slab];
+          for (Offset k = slab.row * width; k < (slab.row + 1) * width && places[k] != no_index; ++k)
+            design.add_transposed_times(slab, slab.rows, 1, {&terms[k], width}, sums + places[k], size);
+        }
+      }
+    });
+    return columns;
   }
 };
 
@@ -115,50 +138,16 @@ std::vector<double> information_along(const Problem& problem, NormalEquations& e
                                       std::span<const double> values, std::span<const Index> wanted,
                                       std::span<const double> g, Offset width) {
   const Phase phase(problem.progress, "traces");
-  const Design& design = problem.design;
   const Offset size = count_of(wanted);
   std::vector<Index> place(values.size(), no_index);
   for (Index k = 0; k < size; ++k) place[wanted[k]] = k;
   WeightedTerms weighted{width};
   std::vector<double> information = weighted.fill(problem, equations, values, place, size, g);
-
   // R = P − PAQAᵀP, and this is its second part.
-  const Buffer<Index>& first_unknown = design.first_unknown(Design::Extent::own);
-  Buffer<double> solution;
-  for (Index first = 0; first < size; first += batch_width(problem)) {
-    const int count = std::min<int>(batch_width(problem), count_of(wanted) - first);
-    solution.resize(Offset{first_unknown.back()} * count);
-    const auto rows_of_node = [&](Index node) { return solution.data() + Offset{first_unknown[node]} * count; };
-    in_parallel(design.over_nodes(), [&](Index begin, Index end) {
-      std::fill(rows_of_node(begin), rows_of_node(end), 0);
-      for (Index node = begin; node < end; ++node) {
-        for (const Design::Incidence& entry : design.incidences_of(node)) {
-          const Slab& slab = design.slabs[entry.slab];
-          weighted.for_each(design, entry.block, [&](Index j, const double* term) {
-            if (j < first || j >= first + count) return;
-            design.add_transposed_times(slab, slab.rows, 1, {term + (slab.row - design.row_start[entry.block]), 1},
-                                        rows_of_node(node) + j - first, count);
-          });
-        }
-      }
-    });
-    equations.solve_own(solution, count);
-    const auto add_blocks = [&](Index begin, Index end, std::span<double> sums) {
-      Buffer<double> scratch;
-      for (Index block = begin; block < end; ++block) {
-        const int rows = design.rows(block);
-        double* adjusted = zeroed(scratch, Offset{rows} * count);
-        design.add_product(block, solution.data(), count, adjusted, Design::Extent::own);
-        weighted.for_each(design, block, [&](Offset i, const double* term) {
-          multiply_add(1, count, rows, {term, rows}, {adjusted, count}, &sums[i * count], count);
-        });
-      }
-    };
-    const std::vector<double> batch = sum_in_parallel(design.over_blocks(), size * count, add_blocks);
-    for (Offset i = first; i < size; ++i) {
-      for (Offset j = first; j < first + count && j <= i; ++j)
-        information[j * size + i] = information[i * size + j] -= batch[i * count + j - first];
-    }
+  Buffer<double> columns = weighted.right_sides(problem.design, size);
+  const std::vector<double> absorbed = equations.inverse_forms(columns, count_of(wanted));
+  for (Offset i = 0; i < size; ++i) {
+    for (Offset j = 0; j <= i; ++j) information[j * size + i] = information[i * size + j] -= absorbed[i * size + j];
   }
   problem.team.sum(information);
   return information;

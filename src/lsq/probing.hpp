@@ -35,7 +35,7 @@ void for_derivatives(const Problem& problem, std::span<const double> values, Ind
 /// Adds one block's uᵀVᵢu, tr(RVᵢ) and tr(PVᵢ) to each component's three sums. `projector` may be null.
 template <class Rows>
 void add_moments(Rows rows, const Derivatives& derivatives, const double* u, const double* projector,
-                        const double* weight, std::span<double> sums) {
+                 const double* weight, std::span<double> sums) {
   const Offset size = Offset{rows} * rows;
   for (Index k = 0; k < derivatives.count(); ++k) {
     const double* matrix = derivatives.matrix(k);
@@ -58,7 +58,7 @@ void draw_probes(const Problem& problem, const NormalEquations& equations, Probe
 std::vector<double> quadratic_forms(const Problem& problem, std::span<const double> values,
                                     std::span<const double> columns, int count);
 
-/// gᵀVᵢRVⱼg among the wanted components, at one solve for each. It saves time to know the `width`: the most of them
+/// gᵀVᵢRVⱼg among the wanted components, at half a solve for each. It saves time to know the `width`: the most of them
 /// that enter one block.
 std::vector<double> information_along(const Problem& problem, NormalEquations& equations,
                                       std::span<const double> values, std::span<const Index> wanted,

@@ -11,15 +11,16 @@ class Projector {
   /// Keeps references to the solver and to what the problem refers to. `values` are the components of the last fit.
   Projector(const Problem& problem, LeastSquares& solver, std::span<const double> values);
 
+  /// QAᵀH on Design::Extent::own, in any datum, for `count` columns H over this rank's rows. It lasts until the next.
+  const double* solve(std::span<const double> weighted, int count);
   /// Y ← Y − AQAᵀPY for `count` columns over this rank's rows.
   void reduce(std::span<double> columns, int count);
-  [[nodiscard]] const double* weight(Index block) const { return weights_.of(block); }
+  [[nodiscard]] const Weights& weights() const { return weights_; }
 
  private:
   Problem problem_;
   LeastSquares& solver_;
   Weights weights_;
-  Buffer<double> weighted_;
   Buffer<double> solution_;
 };
 

@@ -32,6 +32,25 @@ NodeCofactors SelectedInverse::node_cofactors(Index row_node, Index column_node,
   return result;
 }
 
+[[gnu::always_inline]] inline double SelectedInverse::row_cofactor(const Slab& one, const Slab& other) const {
+  const Design& design = problem_.design;
+  const bool in_order = one.node >= other.node;
+  const Slab& later = in_order ? one : other;
+  const Slab& earlier = in_order ? other : one;
+  const double* q = view(later.node, earlier.node).data;
+  const double* left = &design.coefficients[later.value];
+  const double* right = &design.coefficients[earlier.value];
+  return with_size(
+      later.columns, [&](auto height) __attribute__((always_inline)) {
+        return with_size(
+            earlier.columns, [&](auto width) __attribute__((always_inline)) {
+              double sum = 0;
+              for (Offset i = 0; i < height; ++i) sum += left[i] * inner_product(width, q + i * width, right);
+              return sum;
+            });
+      });
+}
+
 double SelectedInverse::leverage(Index block, const double* weight) const {
   const Design& design = problem_.design;
   const std::span<const Slab> slabs = design.slabs_of(block);
@@ -41,23 +60,20 @@ double SelectedInverse::leverage(Index block, const double* weight) const {
   for (const Slab& slab : slabs) {
     for (const Slab& other : slabs.first(&slab - slabs.data() + 1)) {
       const double* part = weight + (slab.row - first_row) * rows + (other.row - first_row);
-      const MatrixView cofactors = view(slab.node, other.node);
       const double times = &other == &slab ? 1 : 2;
+      if (slab.rows == 1 && other.rows == 1) {
+        sum += times * *part * row_cofactor(slab, other);
+        continue;
+      }
+      const MatrixView cofactors = view(slab.node, other.node);
       if (slab.sign != 0 && other.sign != 0) {
         double form = 0;
         for (int k = 0; k < 9; ++k) form += part[k / 3 * rows + k % 3] * cofactors(k / 3, k % 3);
         sum += times * slab.sign * other.sign * form;
         continue;
       }
+      std::array<double, 9> left{};   // of P·A, in the other slab's node
       std::array<double, 9> right{};  // of A·Q
-      if (slab.rows == 1 && other.rows == 1) {
-        double form = 0;
-        multiply_add(1, other.columns, slab.columns, design.matrix(slab), cofactors, right.data(), 3);
-        multiply_add(1, 1, other.columns, {right.data(), 3}, design.matrix(other).transposed(), &form, 1);
-        sum += times * *part * form;
-        continue;
-      }
-      std::array<double, 9> left{};  // of P·A, in the other slab's node
       multiply_add(slab.rows, other.columns, other.rows, {part, rows}, design.matrix(other), left.data(), 3);
       multiply_add(slab.rows, other.columns, slab.columns, design.matrix(slab), cofactors, right.data(), 3);
       sum += times * inner_product(9, left.data(), right.data());

@@ -27,6 +27,8 @@ class SelectedInverse {
   template <class Rows>
   void cofactors_of_rows(Index block, Rows rows, const double* weight, const Buffer<double>* transform,
                          BlockCofactors& cofactors) const;
+  /// aQbᵀ for two slabs of one row each.
+  [[nodiscard]] double row_cofactor(const Slab& one, const Slab& other) const;
   [[nodiscard]] MatrixView view(Index row_node, Index column_node) const;
 
   Problem problem_;

@@ -94,6 +94,7 @@ class SparseLeastSquares : public LeastSquares {
   void prepare_cofactors() override {
     release_columns();
     invert();
+    if (!std::exchange(trimmed_, true)) equations_.trim();  // a job needs most memory next, for its results
     datum_transform_.clear();
     if (datum_.width > 0) {
       datum_transform_ = datum_.constraints;
@@ -344,6 +345,7 @@ class SparseLeastSquares : public LeastSquares {
   Fit fit_;
   bool factor_ready_ = false;   ///< for `values_`; differentiation leaves another matrix's factor behind
   bool inverse_ready_ = false;  ///< for `values_`
+  bool trimmed_ = false;
   Buffer<double> probe_columns_;
   Buffer<double> first_probe_;  ///< projected, if the moments of this fit used one
   Buffer<double> datum_transform_;

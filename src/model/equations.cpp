@@ -341,6 +341,7 @@ EquationOf<1> evaluate_scalar(const Network& network, const Observation& observa
     if (observation.type == direction) return equation_in<Frame::ellipsoidal, direction>(network, observation, ends);
     if (observation.type == zenith) return equation_in<Frame::ellipsoidal, zenith>(network, observation, ends);
     if (observation.type == slope) return equation_in<Frame::ellipsoidal, slope>(network, observation, ends);
+    if (observation.type == dh) return equation_in<Frame::ellipsoidal, dh>(network, observation, ends);
   }
   const auto towards = [&](int target) {
     return equation_of(scalar_equation(observation.type, Sight(network, network.frame, observation, ends, target)));

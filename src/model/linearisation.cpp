@@ -77,8 +77,10 @@ void Linearisation::add_slabs(const Observation& observation, Index row, Offset&
 
 void Linearisation::activate(const Selection& selection) {
   design_.active.resize(design_.rows());
-  for (Index index = 0, row = 0; index < count_of(network_.observations); ++index) {
-    for (int k = 0; k < network_.observations[index].rows(); ++k) design_.active[row++] = selection.in_use[index];
+  std::ranges::fill(design_.active, 1);
+  for (Index index = 0; index < count_of(network_.observations); ++index) {
+    if (selection.in_use[index] != 0) continue;
+    std::fill_n(&design_.active[network_.observations[index].row], network_.observations[index].rows(), 0);
   }
 }
 

@@ -8,6 +8,7 @@
 #include "linalg/small_matrix.hpp"
 #include "model/added_terms.hpp"
 #include "network/occupations.hpp"
+#include "platform/parallel.hpp"
 #include "trigpoint/error.hpp"
 
 namespace trigpoint {
@@ -90,6 +91,7 @@ void NetworkCovariance::bind_groups() {
   any_added_ = false;
   for (Index group = 0; group < count_of(network_.groups); ++group) bind_terms(group, (types[group] & angular) != 0);
   find_kinds(types);
+  find_common_factors();
   check_inputs();
 }
 
@@ -144,7 +146,9 @@ void NetworkCovariance::check_inputs() const {
     throw InputError(fmt::format("{}: the error model of group '{}' needs {}", network_.describe(observation),
                                  network_.groups[observation.group].name, need));
   };
-  for (Index index = 0; index < count_of(network_.observations); ++index) {
+  const bool only_factors =
+      std::ranges::count(descriptions_, TermKind::factor, &Component::kind) == count_of(descriptions_);
+  for (Index index = 0; index < count_of(network_.observations) && !only_factors; ++index) {
     const Observation& observation = network_.observations[index];
     for (const auto* terms : {&terms_[observation.group], &added_[observation.group]}) {
       for (const BoundTerm& term : *terms) {
@@ -356,26 +360,40 @@ void NetworkCovariance::add_own_terms(Index block, int rows, std::span<const dou
   add_terms(network_, coordinates_.positions, block, terms, values, rows, covariance, derivatives);
 }
 
-inline Index NetworkCovariance::common_factor(Index block) const {
-  const Observation* first = &network_.observations[network_.block_start[block]];
-  const Observation* end = first + (network_.block_start[block + 1] - network_.block_start[block]);
-  const std::vector<BoundTerm>& terms = terms_[first->group];
-  const bool common =
-      terms.size() == 1 && terms[0].kind == TermKind::factor &&
-      std::all_of(first + 1, end, [&](const Observation& other) { return other.group == first->group; });
-  return common ? terms[0].component : no_index;
+void NetworkCovariance::find_common_factors() {
+  common_factors_.resize(network_.blocks());
+  in_parallel({network_.blocks(), network_.blocks() / 8}, [&](Index begin, Index end) {
+    for (Index block = begin; block < end; ++block) {
+      const Observation* first = &network_.observations[network_.block_start[block]];
+      const Observation* last = first + (network_.block_start[block + 1] - network_.block_start[block]);
+      const std::vector<BoundTerm>& terms = terms_[first->group];
+      const bool common =
+          terms.size() == 1 && terms[0].kind == TermKind::factor &&
+          std::all_of(first + 1, last, [&](const Observation& other) { return other.group == first->group; });
+      common_factors_[block] = common ? terms[0].component : no_index;
+    }
+  });
 }
 
 Index NetworkCovariance::sole_factor(Index block) const {
-  const Index group = network_.observations[network_.block_start[block]].group;
-  return inflation_.empty() && added_[group].empty() ? common_factor(block) : no_index;
+  const bool added = any_added_ && !added_[network_.observations[network_.block_start[block]].group].empty();
+  return inflation_.empty() && !added ? common_factors_[block] : no_index;
 }
 
 void NetworkCovariance::evaluate(Index block, std::span<const double> values, double* covariance,
                                  Derivatives* derivatives) const {
-  const Observation& first = network_.observations[network_.block_start[block]];
-  const Observation& last = network_.observations[network_.block_start[block + 1] - 1];
-  const int rows = last.row + last.rows() - first.row;
+  // Most blocks are one observation under one factor, and need not have their long record fetched.
+  const Offset stored = network_.covariance_start[block + 1] - network_.covariance_start[block];
+  if (stored == 1) return evaluate_rows(block, std::integral_constant<int, 1>{}, values, covariance, derivatives);
+  if (stored == 6) return evaluate_rows(block, std::integral_constant<int, 3>{}, values, covariance, derivatives);
+  evaluate_rows(block, static_cast<int>(std::sqrt(2 * static_cast<double>(stored))), values, covariance, derivatives);
+}
+
+template <class Rows>
+void NetworkCovariance::evaluate_rows(Index block, Rows rows, std::span<const double> values, double* covariance,
+                                      Derivatives* derivatives) const {
+  const Index index = network_.block_start[block];
+  const Observation& first = network_.observations[index];
   const Offset size = Offset{rows} * rows;
   const double* given = &network_.covariances[network_.covariance_start[block]];
   for (Offset i = 0; i < rows; ++i) {
@@ -385,19 +403,17 @@ void NetworkCovariance::evaluate(Index block, std::span<const double> values, do
   }
   if (derivatives != nullptr) derivatives->clear(rows);
 
-  const std::vector<BoundTerm>& terms = terms_[first.group];
-  if (common_factor(block) != no_index) {
-    if (derivatives != nullptr) std::copy_n(covariance, size, derivatives->of(terms[0].component));
-    const double factor = values[terms[0].component];
-    for (Offset k = 0; k < size; ++k) covariance[k] *= factor;
-  } else if (rows == 1 && (terms.empty() || !along_axes(terms[0].kind)) &&
-             selection_.in_use[network_.block_start[block]] != 0) {
+  if (const Index common = common_factors_[block]; common != no_index) {
+    if (derivatives != nullptr) std::copy_n(covariance, size, derivatives->of(common));
+    for (Offset k = 0; k < size; ++k) covariance[k] *= values[common];
+  } else if (const std::vector<BoundTerm>& terms = terms_[first.group];
+             rows == 1 && (terms.empty() || !along_axes(terms[0].kind)) && selection_.in_use[index] != 0) {
     PerTerm slopes;
     *covariance = variance_of(first, values, *covariance, slopes);
     for (std::size_t k = 0; k < terms.size() && derivatives != nullptr; ++k)
       *derivatives->of(terms[k].component) += slopes[k];
-  } else if (rows == 3 && &first == &last) {
-    scale_vector(network_.block_start[block], values, covariance, derivatives);
+  } else if (rows == 3 && first.rows() == 3) {
+    scale_vector(index, values, covariance, derivatives);
   } else {
     scale_block(block, rows, values, covariance, derivatives);
   }

@@ -48,8 +48,10 @@ class NetworkCovariance : public CovarianceModel {
   void bind_terms(Index group, bool angular);
   void find_kinds(std::span<const std::uint64_t> types);
   void check_inputs() const;
-  /// The component of the only term that scales the block, if that is a factor; else `no_index`.
-  [[nodiscard]] Index common_factor(Index block) const;
+  void find_common_factors();
+  template <class Rows>
+  void evaluate_rows(Index block, Rows rows, std::span<const double> values, double* covariance,
+                     Derivatives* derivatives) const;
   void add_own_terms(Index block, int rows, std::span<const double> values, double* covariance,
                      Derivatives* derivatives) const;
 
@@ -73,6 +75,8 @@ class NetworkCovariance : public CovarianceModel {
   std::vector<std::vector<BoundTerm>> terms_;  ///< per group, those that scale
   std::vector<std::vector<BoundTerm>> added_;  ///< per group, the others
   std::vector<std::vector<Index>> group_components_;
+  /// Per block, the component of the only term that scales it, if that is a factor; else `no_index`.
+  Buffer<Index> common_factors_;
   bool any_added_ = false;
   std::vector<Component> descriptions_;
 };

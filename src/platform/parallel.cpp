@@ -20,7 +20,11 @@ Index range_count(Loop loop) {
 /// Each thread works through its own share of the ranges, and then helps with the others'. So it finds in its cache
 /// what it wrote for the same items in an earlier loop, and uneven work is still shared.
 void for_ranges(Loop loop, Index ranges, const std::function<void(Index, Index, Index)>& body) {
-  const auto start = [&](Offset range) { return static_cast<Index>(range * loop.count / ranges); };
+  const auto start = [&](Offset range) {
+    const std::span<const Offset> load = loop.load_before;
+    if (load.empty() || range == ranges) return static_cast<Index>(range * loop.count / ranges);
+    return static_cast<Index>(std::ranges::lower_bound(load, range * load.back() / ranges) - load.begin());
+  };
   const Index shares = std::min(ranges, omp_get_max_threads());
   if (shares == 1) {  // even a region of one thread makes system calls
     for (Index range = 0; range < ranges; ++range) body(range, start(range), start(range + 1));

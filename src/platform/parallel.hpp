@@ -12,6 +12,8 @@ namespace trigpoint {
 struct Loop {
   Index count;
   Offset work;
+  /// Where items differ much, as hubs and large blocks do: per item the load of those before it, then that of all.
+  std::span<const Offset> load_before{};
 };
 
 /// Calls body(begin, end) on ranges that cover the loop, in parallel. The exception of the earliest range is rethrown.

@@ -53,11 +53,15 @@ void remember(std::span<const double> values, std::span<const double> target, Ac
   if (count_of(memory.logs) >= most_iterates * size) {
     for (std::vector<double>* list : {&memory.logs, &memory.steps}) list->erase(list->begin(), list->begin() + size);
   }
-  for (Offset i = 0; i < size; ++i) {
-    const bool positive = values[i] > 0 && target[i] > 0;
-    memory.logs.push_back(positive ? std::log(values[i]) : missing);
-    memory.steps.push_back(positive ? std::log(target[i] / values[i]) : missing);
-  }
+  const Offset first = count_of(memory.logs);
+  for (std::vector<double>* list : {&memory.logs, &memory.steps}) list->resize(first + size);
+  in_parallel({count_of(values), size}, [&](Offset begin, Offset end) {
+    for (Offset i = begin; i < end; ++i) {
+      const bool positive = values[i] > 0 && target[i] > 0;
+      memory.logs[first + i] = positive ? std::log(values[i]) : missing;
+      memory.steps[first + i] = positive ? std::log(target[i] / values[i]) : missing;
+    }
+  });
 }
 
 }  // namespace
@@ -87,7 +91,7 @@ void accelerate(std::span<const double> values, std::span<const double> weights,
       }
     }
   });
-  for (int pass = 0; pass < local_reach && neighbourhoods != nullptr; ++pass) neighbourhoods->mingle(products, width);
+  if (neighbourhoods != nullptr) neighbourhoods->mingle(products, width, local_reach);
   const PerIterate common = best_mixture(total.data(), depth, mixing_ridge);
   in_parallel(over_values, [&](Offset begin, Offset end) {
     for (Offset i = begin; i < end; ++i) {

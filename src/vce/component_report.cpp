@@ -48,7 +48,7 @@ void warn_about_components(const std::vector<ComponentSpec>& specs, const Estima
       "the standard deviation from each of these ended at over ten times its starting value; unless that was a guess, "
       "check units, fixed points and blunders: ",
       [&](Offset i) {
-        return specs[i].start > 0 && std::pow(state.values[i] / specs[i].start, specs[i].degree) > suspicious_growth;
+        return specs[i].start > 0 && specs[i].to_variance(state.values[i] / specs[i].start) > suspicious_growth;
       });
 
   const auto sd = [&](Index i) { return std::sqrt(precision.covariance(i, i, true)); };

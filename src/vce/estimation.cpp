@@ -272,7 +272,7 @@ Estimation::Proposal Estimation::scaling_step() const {
   for (const Index i : moving_) {
     if (!(state_.values[i] > 0)) continue;
     const double factor =
-        std::pow(ratio(i) > 0 ? std::max(ratio(i), least_scaling) : scaling_without_residuals, 1.0 / spec(i).degree);
+        spec(i).from_variance(ratio(i) > 0 ? std::max(ratio(i), least_scaling) : scaling_without_residuals);
     proposal.target[i] = std::max(state_.values[i] * factor, negligible_of_start * spec(i).start);
     proposal.change = std::max(proposal.change, std::abs(factor - 1));
     proposal.whole = proposal.whole && ratio(i) >= least_scaling;

@@ -20,7 +20,7 @@ void Estimation::rehearse_start() {
   if (!stand_in) return;
   EstimationSettings settings = settings_;
   settings.pool = Pooling::none;
-  EstimationState own{.values = state_.values, .status = state_.status, .searched = true};
+  EstimationState own{.values = state_.values, .status = state_.status, .warming_up = true, .searched = true};
   Estimation rehearsal(problem_, *stand_in, settings, rows_, own);
   while (!(own.change < linear_change)) {
     const Fit& rough = stand_in->fit(own.values);

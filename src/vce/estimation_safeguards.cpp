@@ -21,7 +21,7 @@ bool Estimation::slide_along_edge(std::span<const double> offending, std::vector
   if (!negative || !(quadratic > 0 && trace > not_worth_a_step) || std::abs(quadratic / trace - 1) < not_worth_a_step)
     return false;
   for (const Index i : moving_) {
-    target[i] = state_.values[i] * (offending[i] != 0 ? std::pow(quadratic / trace, 1.0 / spec(i).degree) : 1);
+    target[i] = state_.values[i] * (offending[i] != 0 ? spec(i).from_variance(quadratic / trace) : 1);
   }
   return true;
 }

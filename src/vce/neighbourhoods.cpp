@@ -1,5 +1,7 @@
 #include "vce/neighbourhoods.hpp"
 
+#include <algorithm>
+
 #include "lsq/probing.hpp"
 
 namespace trigpoint {
@@ -11,6 +13,7 @@ Neighbourhoods::Neighbourhoods(const Problem& problem, std::span<const double> v
   for_derivatives(problem, values, 0, design.blocks(), [&](Index block, int /*rows*/, const Derivatives& derivatives) {
     for (Index k = 0; k < derivatives.count(); ++k) {
       for (const Slab& slab : design.slabs_of(block)) pairs.emplace_back(derivatives.component(k), slab.node);
+      std::sort(pairs.end() - std::ssize(design.slabs_of(block)), pairs.end());  // so that repeats are taken together
     }
   });
   nodes_of_ = Lists<Index>(count_of(values), [&](const auto& add) {
@@ -23,7 +26,7 @@ Neighbourhoods::Neighbourhoods(const Problem& problem, std::span<const double> v
   team_.sum(counts_);
 }
 
-void Neighbourhoods::mingle(std::span<double> rows, int width) const {
+void Neighbourhoods::mingle(std::span<double> rows, int width, int passes) const {
   const auto gather = [&](const Lists<Index>& lists, std::span<const double> from, std::span<double> to,
                           const auto& share) {
     const auto count = static_cast<Index>(to.size() / width);
@@ -31,8 +34,11 @@ void Neighbourhoods::mingle(std::span<double> rows, int width) const {
       for (Index target = begin; target < end; ++target) {
         double* sum = &to[Offset{target} * width];
         std::fill_n(sum, width, 0);
-        for (const Index source : lists[target]) {
-          const double weight = share(source);
+        const std::span<const Index> sources = lists[target];
+        for (auto next = sources.begin(); next != sources.end();) {
+          const Index source = *next;
+          double weight = 0;
+          for (; next != sources.end() && *next == source; ++next) weight += share(source);
           multiply_add(1, width, 1, {&weight, 1}, {&from[Offset{source} * width], width}, sum, width);
         }
       }
@@ -40,8 +46,10 @@ void Neighbourhoods::mingle(std::span<double> rows, int width) const {
     team_.sum(to);
   };
   Buffer<double> at_nodes(Offset{nodes_} * width);
-  gather(components_at_, rows, at_nodes, [&](Index component) { return 1 / counts_[component]; });
-  gather(nodes_of_, at_nodes, rows, [](Index /*node*/) { return 1.0; });
+  for (int pass = 0; pass < passes; ++pass) {
+    gather(components_at_, rows, at_nodes, [&](Index component) { return 1 / counts_[component]; });
+    gather(nodes_of_, at_nodes, rows, [](Index /*node*/) { return 1.0; });
+  }
 }
 
 }  // namespace trigpoint

@@ -11,8 +11,9 @@ class Neighbourhoods {
   /// Keeps a reference to the problem's team.
   Neighbourhoods(const Problem& problem, std::span<const double> values);
 
-  /// Each component deals its row of `width` numbers out to its nodes, and then takes the sum of what those hold.
-  void mingle(std::span<double> rows, int width) const;
+  /// Each component deals its row of `width` numbers out to its nodes, and then takes the sum of what those hold;
+  /// so many times over.
+  void mingle(std::span<double> rows, int width, int passes) const;
 
  private:
   Team& team_;

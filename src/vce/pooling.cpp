@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "platform/parallel.hpp"
 #include "vce/prior_learning.hpp"
 #include "vce/thresholds.hpp"
 
@@ -15,7 +16,7 @@ bool can_pool(const ComponentSpec& spec) {
 }
 
 /// The variance over that at the start.
-double factor_of(const ComponentSpec& spec, double value) { return std::pow(value / spec.start, spec.degree); }
+double factor_of(const ComponentSpec& spec, double value) { return spec.to_variance(value / spec.start); }
 
 /// The components whose residuals tell about a pool.
 std::vector<Index> lenders_of(Index pool, const std::vector<ComponentSpec>& specs, const PoolingState& state) {
@@ -36,7 +37,7 @@ void set_priors(const std::vector<ComponentSpec>& specs, PoolingState& state, co
     const auto [entry, is_new] = priors.try_emplace(state.pool[i]);
     if (is_new) entry->second = find(lenders_of(state.pool[i], specs, state));
     state.dof[i] = entry->second.dof;
-    const double ratio = std::pow(entry->second.factor, 1.0 / specs[i].degree);
+    const double ratio = specs[i].from_variance(entry->second.factor);
     state.centre[i] = specs[i].start * std::max(ratio, negligible_of_start);
   }
 }
@@ -140,7 +141,7 @@ bool admit_to_pools(const std::vector<ComponentSpec>& specs, std::span<const Evi
     state.treatment[i] = Treatment::pooled;
     state.pool[i] = state.pool[member];
     state.dof[i] = state.dof[member];
-    state.centre[i] = specs[i].start * std::pow(factor_of(specs[member], state.centre[member]), 1.0 / specs[i].degree);
+    state.centre[i] = specs[i].start * specs[i].from_variance(factor_of(specs[member], state.centre[member]));
     admitted = true;
   }
   return admitted;
@@ -179,7 +180,7 @@ void add_priors(const std::vector<ComponentSpec>& specs, std::span<const double>
   for (std::size_t i = 0; i < state.dof.size(); ++i) {
     if (state.dof[i] == 0) continue;
     const double trace = state.dof[i] * specs[i].degree / values[i];
-    moments.quadratic[i] += trace * std::pow(state.centre[i] / values[i], specs[i].degree);
+    moments.quadratic[i] += trace * specs[i].to_variance(state.centre[i] / values[i]);
     moments.trace[i] += trace;
     moments.capacity[i] += trace;
     for (std::size_t k = 0; k < probes; ++k) moments.by_probe[i * probes + k] += trace;
@@ -187,13 +188,13 @@ void add_priors(const std::vector<ComponentSpec>& specs, std::span<const double>
 }
 
 double log_prior(const std::vector<ComponentSpec>& specs, std::span<const double> values, const PoolingState& state) {
-  double sum = 0;
-  for (std::size_t i = 0; i < state.dof.size(); ++i) {
-    if (state.dof[i] == 0) continue;
-    const double ratio = std::pow(state.centre[i] / values[i], specs[i].degree);
-    sum -= state.dof[i] / 2 * (ratio - 1 - std::log(ratio));
-  }
-  return sum;
+  return sum_in_parallel({count_of(state.dof), count_of(state.dof)}, 1, [&](Index begin, Index end, auto sum) {
+    for (Index i = begin; i < end; ++i) {
+      if (state.dof[i] == 0) continue;
+      const double ratio = specs[i].to_variance(state.centre[i] / values[i]);
+      sum[0] -= state.dof[i] / 2 * (ratio - 1 - std::log(ratio));
+    }
+  })[0];
 }
 
 }  // namespace trigpoint

@@ -186,6 +186,48 @@ TEST(Shapes, ThePredictedMemoryCountsComponentsAndLargeBlocks) {
   EXPECT_GT(added_by({.points = 4000, .frame_stations = 300}) - plain, 8 * 900 * 900 * sizeof(double));
 }
 
+TEST(Shapes, AStepThatTurnsNoSightIsTheLast) {
+  const Network network = simulate_network({.kind = SurveyKind::horizontal, .points = 12000, .groups = 2}).network;
+  ASSERT_GT(network.rows(), 100'000);
+  Options options = estimating_with();
+  options.vce_tolerance = 1e-3;
+  options.tolerance = 1e-8;
+  const Results results = adjusted(network, options);
+  Network again = network;
+  again.groups = results.groups;
+  options.vce = Estimator::none;
+  options.tolerance = 1e-10;
+  const Results exact = adjusted(again, options);
+  ASSERT_TRUE(results.converged && exact.converged);
+  for (std::size_t point = 0; point < network.points.size(); ++point) {
+    for (const int axis : {0, 1})
+      ASSERT_NEAR(results.points.position[point][axis], exact.points.position[point][axis], 1e-8);
+    ASSERT_NEAR(results.points.covariance[point][0], exact.points.covariance[point][0],
+                1e-8 * exact.points.covariance[point][0]);
+  }
+}
+
+// No row may pull by more than its limit, and one that has lost weight pulls by exactly that.
+TEST(Huber, ALargeNetworkEndsAtTheOptimum) {
+  for (const bool free : {false, true}) {
+    const Network network =
+        simulate_network({.kind = SurveyKind::levelling, .points = 34000, .spread = 1, .free = free, .blunders = 0.02})
+            .network;
+    ASSERT_GT(network.rows(), 100'000);
+    Options options;
+    const Results plain = adjusted(network, options);
+    options.robust = Robust::huber;
+    const Results robust = adjusted(network, options);
+    ASSERT_TRUE(robust.converged) << robust.failure;
+    for (Index row = 0; row < network.rows(); ++row) {
+      const double weight = robust.per_observation.robust_weight[row];
+      const double pull = std::abs(robust.rows.residual[row]) * weight / plain.rows.sd_residual[row];
+      ASSERT_LT(pull, 1.001 * options.huber_limit) << row;
+      ASSERT_TRUE(weight > 0.999 || pull > 0.999 * options.huber_limit) << row;
+    }
+  }
+}
+
 TEST(Huber, EndsWhereWrongHeightsBendAFigureOfShortSights) {
   for (unsigned seed = 0; seed < 6; ++seed) {
     Sketch sketch(seed);

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "cluster/mpi_jobs.hpp"
 #include "frames/moving.hpp"
 #include "io/checkpoint/fingerprint.hpp"
@@ -213,6 +215,37 @@ TEST_F(ExactnessTest, SnoopingAndRobustWeights) {
               ::testing::Contains(::testing::HasSubstr("general")));
   EXPECT_EQ(expect_same_on({2}, reml + Words{"--snoop", "baarda"}).rejected.size(), 3);
   expect_same_on({2}, {"--robust", "huber"});
+}
+
+TEST_F(ExactnessTest, RobustWeightsThatSettleLocally) {
+  write_job(simulate_network({.points = warm_up_rows / 8, .spread = 1, .blunders = 0.02}).network);
+  expect_same_on({3}, {"--robust", "huber"});
+}
+
+TEST_F(ExactnessTest, TablesThatTheRanksReadInTurns) {
+  std::string points = "id,east,north,height,fix\n";
+  std::string rows = "type,from,to,value,sd,group,block,ignore,epoch,from_height,from_setup\n";
+  constexpr int count = 9000;
+  for (int k = 0; k < count; ++k) points += fmt::format("P{},{},0,0,{}\n", k, 100 * k, k == 0 ? "enh" : "en");
+  for (int k = 0; k + 2 < count; ++k) {
+    const double error = 1e-3 * std::sin(k);
+    rows += fmt::format("dh,P{},P{},{},0.001,line {},,,2020.5\n", k, k + 1, error, k / 2500);
+    rows +=
+        fmt::format("dh,P{},P{},{},0.001,line {},,{},2020.5\n", k, k + 2, -error, k / 2500, k % 700 == 9 ? "lost" : "");
+    if (k % 900 == 0) rows += fmt::format("zenith,P{0},P{1},100 gon,1 mgon,,,,2020.5,0,S{0}\n", k, k + 1);
+    if (k % 4000 == 0) rows += "Total,,,0\n";
+  }
+  scratch.write("job/points.csv", points);
+  scratch.write("job/rows.csv", rows);
+  scratch.write("job/network.toml", "files = [\"points.csv\", \"rows.csv\"]\n");
+  ASSERT_GT(rows.size(), 3U << 18);
+  EXPECT_THAT(expect_same_on({2, 3}, {}).warnings, ::testing::Contains(::testing::HasSubstr("row of totals")).Times(3));
+
+  scratch.write("job/rows.csv", rows + "dh,P1,Q,0,0.001\ndh,P1,P2,x,0.001\n");
+  const CommandResult alone = run(adjust_job({"--quiet"}));
+  EXPECT_EQ(alone.exit_code, 2);
+  const std::string errors = alone.err.substr(alone.err.find("trigpoint: error"));
+  EXPECT_THAT(run(mpirun(3) + adjust_job(mumps + Words{"--quiet"})).err, ::testing::EndsWith(errors));
 }
 
 TEST_F(ExactnessTest, AGrossBlunderAndAnUndeterminedPoint) {

@@ -52,6 +52,12 @@ void expect_same_as_twin(Cholesky& cholesky, const BlockPattern& pattern, const 
   for (const int count : {1, 5, 27}) {
     std::vector<double> columns = random_numbers(Offset{twin.n} * count, count);
     const std::vector<double> expected = twin.solve(columns, count);
+    std::vector<double> forms(Offset{count} * count, 0);
+    for (Offset k = 0; k < count_of(columns); ++k) {
+      for (Offset j = 0; j < count; ++j) forms[k % count * count + j] += columns[k] * expected[k - k % count + j];
+    }
+    std::vector<double> used_up = columns;
+    EXPECT_LT(largest_difference(cholesky.inverse_forms(used_up, count), forms), 1e-9) << count << " forms";
     cholesky.solve(columns, count);
     EXPECT_LT(largest_difference(columns, expected), 1e-11) << count << " right-hand sides";
   }

@@ -20,6 +20,18 @@ constexpr double smeared_size = 8;
 /// Freeing a fixed point must gain more than removing one observation would, and less than removing two.
 constexpr double control_price = 1.5 * blunder_price;
 
+/// The largest vᵀPv of one block, which no squared standardised residual exceeds.
+double largest_block_square(const NetworkProblem& problem, const Fit& fit) {
+  const Design& design = problem.design();
+  const std::vector<double> own = max_in_parallel(design.over_blocks(), 1, [&](Index begin, Index end, auto largest) {
+    for (Index block = begin; block < end; ++block) {
+      const Index first = design.row_start[block];
+      largest[0] = std::max(largest[0], inner_product(design.rows(block), &fit.residual[first], &fit.weighted[first]));
+    }
+  });
+  return problem.context().team.maximum_of(own[0]);
+}
+
 class WatchingForGrossErrors : public Stage {
  public:
   explicit WatchingForGrossErrors(NetworkRun& run) : run_(run) {}
@@ -33,7 +45,8 @@ class WatchingForGrossErrors : public Stage {
     // A linear network has no false minimum, and snooping finds its blunders, but for the masking in a small one.
     if (run_.state.searched || (linear && !small) || fit.vtpv < limit * limit) return Verdict::content;
     if (!linear && fit.vtpv < fit.explained) return Verdict::content;  // the start is still to blame
-    if (Scorer(problem, step.values).largest_size(fit.residual) < limit) {
+    if (largest_block_square(problem, fit) < limit * limit ||
+        Scorer(problem, step.values).largest_size(fit.residual) < limit) {
       run_.state.searched = run_.state.settled;
       return Verdict::content;
     }

@@ -7,6 +7,7 @@
 
 #include "linalg/mpi/boundary.hpp"
 #include "linalg/ordering/ordering.hpp"
+#include "linalg/small_matrix.hpp"
 #include "platform/allowance.hpp"
 #include "platform/disk_array.hpp"
 #include "platform/lists.hpp"
@@ -108,15 +109,19 @@ class TeamCholesky final : public Cholesky {
 
   void solve_own(std::span<double> columns, int count) override {
     if (count == 0) return;
-    run_tasks([&] { sparse::solve_forward(factor_, columns, count); }, threaded_);
-    const std::span<const Index> open = std::span(factor_.structure.unknown).last(open_rows());
-    std::vector<double> shared(open.size() * count);
-    for (std::size_t k = 0; k < open.size(); ++k)
-      std::copy_n(&columns[Offset{open[k]} * count], count, &shared[k * count]);
+    std::vector<double> shared = reduce_to_boundary(columns, count);
     boundary_.solve(shared, count);
-    for (std::size_t k = 0; k < open.size(); ++k)
-      std::copy_n(&shared[k * count], count, &columns[Offset{open[k]} * count]);
+    for (Offset k = 0; k < open_rows(); ++k) std::copy_n(&shared[k * count], count, open_row(columns, count, k));
     run_tasks([&] { sparse::solve_backward(factor_, columns, count); }, threaded_);
+  }
+
+  std::vector<double> inverse_forms(std::span<double> columns, int count) override {
+    const std::vector<double> reduced = reduce_to_boundary(columns, count);
+    std::vector<double> solved = reduced;
+    boundary_.solve(solved, count);
+    std::vector<double> forms = column_products(columns, columns, count);
+    std::ranges::transform(forms, column_products(reduced, solved, count), forms.begin(), std::plus());
+    return forms;
   }
 
   void solve(std::span<double> columns, int count) override {
@@ -158,6 +163,19 @@ class TeamCholesky final : public Cholesky {
   }
   [[nodiscard]] dense::Matrix open_matrix(const sparse::Workspace::Loan& front) const {
     return {front.get(), sparse::front_stride(open_rows())};
+  }
+
+  [[nodiscard]] double* open_row(std::span<double> columns, Offset count, Offset k) const {
+    return &columns[std::span(factor_.structure.unknown).last(open_rows())[k] * count];
+  }
+
+  /// Substitutes forwards through the region, and takes the boundary's rows out of the columns.
+  std::vector<double> reduce_to_boundary(std::span<double> columns, int count) {
+    run_tasks([&] { sparse::solve_forward(factor_, columns, count); }, threaded_);
+    std::vector<double> rows(Offset{open_rows()} * count, 0);
+    for (Offset k = 0; k < open_rows(); ++k)
+      std::swap_ranges(&rows[k * count], &rows[k * count] + count, open_row(columns, count, k));
+    return rows;
   }
 
   double least(double value) {

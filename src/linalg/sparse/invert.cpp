@@ -87,7 +87,6 @@ class Inversion {
 void invert(Factor& factor, std::span<double> values) {
   factor.stacks.resize(thread_count());
   Inversion(factor, values).run();
-  factor.workspace.trim();  // a job needs most memory next, for its results
 }
 
 }  // namespace trigpoint::sparse

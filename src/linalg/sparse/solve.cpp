@@ -18,7 +18,7 @@ class Substitution {
         supernodes_(factor.structure.supernodes),
         columns_(columns),
         count_(count),
-        width_((count + 7) / 8 * 8),
+        width_(count <= 4 ? 4 : (count + 7) / 8 * 8),
         handed_on_(tasks_.size()),
         children_served_(tasks_.size()) {}
 

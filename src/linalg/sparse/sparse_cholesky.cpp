@@ -3,6 +3,7 @@
 #include <cassert>
 
 #include "linalg/ordering/ordering.hpp"
+#include "linalg/small_matrix.hpp"
 #include "linalg/sparse/factor.hpp"
 #include "platform/threads.hpp"
 
@@ -26,10 +27,12 @@ class SparseCholesky final : public Cholesky {
 
   [[nodiscard]] double log_determinant() const override { return pivots_.log_determinant; }
 
-  void solve(std::span<double> columns, int count) override {
-    assert(pivots_.smallest_ratio > 0 && columns.size() >= factor_.structure.unknown.size() * count);
-    constexpr Offset least_shared = 200000;  // entries, times the vectors of right-hand sides
-    run_tasks([&] { sparse::solve(factor_, columns, count); }, size_.entries * ((count + 7) / 8) > least_shared);
+  void solve(std::span<double> columns, int count) override { substitute(sparse::solve, columns, count); }
+
+  /// With Y = L⁻¹B that is YᵀY, at half a solve.
+  std::vector<double> inverse_forms(std::span<double> columns, int count) override {
+    substitute(solve_forward, columns, count);
+    return column_products(columns, columns, count);
   }
 
   void selected_inverse(std::span<double> values) override {
@@ -37,7 +40,15 @@ class SparseCholesky final : public Cholesky {
     run_tasks([&] { invert(factor_, values); }, worth_sharing(size_));
   }
 
+  void trim() override { factor_.workspace.trim(); }
+
  private:
+  void substitute(decltype(sparse::solve)& pass, std::span<double> columns, int count) {
+    assert(pivots_.smallest_ratio > 0 && columns.size() >= factor_.structure.unknown.size() * count);
+    constexpr Offset least_shared = 200000;  // entries, times the vectors of right-hand sides
+    run_tasks([&] { pass(factor_, columns, count); }, size_.entries * ((count + 7) / 8) > least_shared);
+  }
+
   Factor factor_;
   FactorSize size_;
   Buffer<double> panels_;
