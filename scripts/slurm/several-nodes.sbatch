@@ -3,7 +3,7 @@
 #
 #   sbatch several-nodes.sbatch RESULT.h5 INPUT... [flags of trigpoint adjust]
 #
-# Every rank reads the whole input, so a few ranks to a node, with several cores each, need the least memory.
+# Every rank holds the whole input at first, so a few ranks to a node, with several cores each, need the least memory.
 #
 #SBATCH --job-name=trigpoint
 #SBATCH --nodes=4

@@ -162,6 +162,21 @@ TEST_F(RanksTest, ADryRunGivesTheMemoryPerRank) {
   EXPECT_EQ(occurrences(plan.out, "memory per rank"), 1) << plan.out;
 }
 
+TEST_F(JobTest, TheSlurmScriptSucceedsOnlyWithANewResult) {
+  write_job(simulate_network({.points = 16}).network);
+  const auto run_with = [&](const std::string& srun) {
+    std::filesystem::permissions(scratch.write("bin/srun", "#!/bin/sh\n" + srun), std::filesystem::perms::owner_all);
+    return run({"/usr/bin/env", "SLURM_JOB_ID=1", "PATH=" + scratch.path("bin").string() + ":/usr/bin:/bin",
+                std::string(command_path()) + "-slurm", "result.h5", "job"});
+  };
+  EXPECT_EQ(run_with("shift 2; exec \"$@\"").exit_code, 0);
+  scratch.write("result.h5.checkpoint", "");
+  const CommandResult unstarted = run_with("exit 0");
+  EXPECT_EQ(unstarted.exit_code, 1);
+  EXPECT_THAT(unstarted.err, ::testing::HasSubstr("no new result.h5"));
+  EXPECT_TRUE(std::filesystem::exists(scratch.path("result.h5.checkpoint")));
+}
+
 TEST_F(JobTest, OtherSolversDoNotLoadMpi) {
   write_job(simulate_network({.points = 16}).network);
   const CommandResult result = run(Words{"env", "LD_DEBUG=files"} + adjust_job({}));
