@@ -52,7 +52,10 @@ std::string printable(std::string_view text) {
 }
 
 std::string with_decimals(double number, int decimals) {
-  return std::isnan(number) ? "" : fmt::format("{:.{}f}", number, decimals);
+  if (std::isnan(number)) return "";
+  const std::string text = fmt::format("{:.{}f}", number, decimals);
+  // The sign of what rounds to zero may be rounding itself, and differ between solvers.
+  return text[0] == '-' && text.find_first_not_of("-0.") == std::string::npos ? text.substr(1) : text;
 }
 
 std::string with_digits(double number, int significant_digits) {
