@@ -22,8 +22,38 @@ SETTINGS = {
     "pml_monitoring_enable": "1", "pml_monitoring_enable_output": "3", "pml_monitoring_filename": "sent"}
 TIMED = ["sh", "-c", 'exec time -f "%U %S %M" -o "used.${OMPI_COMM_WORLD_RANK:-0}" "$@"', "sh"]
 
-# Open MPI polls while it waits, and yields between polls. This makes it sleep instead, so that waits cost no CPU time.
-SLEEPER = '#include <unistd.h>\nextern "C" int sched_yield() { return usleep(1000); }\n'
+# Open MPI polls while it waits, and yields between polls. This makes it sleep instead, and notes the CPU time that
+# sleeps and the short polls between them still take.
+SLEEPER = """#include <cstdio>
+#include <cstdlib>
+#include <ctime>
+#include <string>
+static double waited = 0;
+static double cpu_time() {
+  timespec now;
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return now.tv_sec + 1e-9 * now.tv_nsec;
+}
+extern "C" int nanosleep(const timespec* length, timespec* rest) {
+  thread_local double woke = 0;
+  const double start = cpu_time();
+  const int failure = clock_nanosleep(CLOCK_REALTIME, 0, length, rest);
+  const double poll = start - woke < 20e-6 ? start - woke : 0;
+  woke = cpu_time();
+  waited += poll + woke - start;
+  return failure == 0 ? 0 : -1;
+}
+extern "C" int sched_yield() {
+  const timespec millisecond{0, 1000000};
+  return nanosleep(&millisecond, nullptr);
+}
+[[gnu::destructor]] static void report() {
+  if (waited == 0) return;
+  std::FILE* file = std::fopen((std::string("waited.") + std::getenv("OMPI_COMM_WORLD_RANK")).c_str(), "w");
+  std::fprintf(file, "%f", waited);
+  std::fclose(file);
+}
+"""
 
 
 @dataclass
@@ -47,6 +77,10 @@ def bytes_sent(file: Path) -> float:
     return sum(float(line.split()[3]) for line in lines if line.startswith("E\t"))
 
 
+def seconds_waited(file: Path) -> float:
+    return float(file.read_text()) if file.exists() else 0
+
+
 def measured(job: Sequence[object], ranks: int, transport: str, folder: Path) -> Run:
     """No ranks stands for one process on two threads."""
     command = [*TIMED, *job, "--threads", 2]
@@ -55,13 +89,14 @@ def measured(job: Sequence[object], ranks: int, transport: str, folder: Path) ->
         if ranks > len(os.sched_getaffinity(0)):
             settings += ["-x", f"LD_PRELOAD={folder / 'sleeper.so'}"]
         command = [*MPIRUN, *settings, "-np", ranks, *TIMED, *job, "--threads", 1, "--solver", "mumps"]
-    for old in [*folder.glob("sent.*"), *folder.glob("result.h5")]:
+    for old in [*folder.glob("sent.*"), *folder.glob("waited.*"), *folder.glob("result.h5")]:
         old.unlink()
     start = time.perf_counter()
     run(command, folder)
     wall = time.perf_counter() - start
     used = [list(map(float, (folder / f"used.{rank}").read_text().split())) for rank in range(max(ranks, 1))]
-    return Run(wall, [user + system for user, system, _ in used], [1024 * kibibytes for *_, kibibytes in used],
+    cpu = [user + system - seconds_waited(folder / f"waited.{rank}") for rank, (user, system, _) in enumerate(used)]
+    return Run(wall, cpu, [1024 * kibibytes for *_, kibibytes in used],
                [bytes_sent(folder / f"sent.{rank}.prof") for rank in range(len(used))])
 
 
