@@ -235,7 +235,7 @@ def main() -> int:
     total: Counter[str] = Counter()
     for inputs in (network.split(",") for network in options.networks):
         with tempfile.TemporaryDirectory() as scratch:
-            network = Network(options.program, inputs, Path(scratch, "job"))
+            network = Network(options.program.absolute(), inputs, Path(scratch, "job"))
             total += study(network, "-".join(Path(inputs[0]).parts[-2:]), options)
     print(f"of {total.total()}:", ", ".join(f"{total[outcome]} {outcome}" for outcome in OUTCOMES))
     return 1 if total["wrong"] else 0
