@@ -106,7 +106,7 @@ struct Design {
 
   /// Calls action(rows) for a block. One or three rows come as constants, which compile to far simpler loops.
   template <class Action>
-  void with_rows(Index block, const Action& action) const {
+  [[gnu::always_inline]] void with_rows(Index block, const Action& action) const {
     const int count = rows(block);
     count == 1 ? action(OneRow{}) : count == 3 ? action(ThreeRows{}) : action(count);
   }

@@ -3,6 +3,19 @@
 #include <algorithm>
 
 namespace trigpoint {
+namespace {
+
+/// `with_size` for the nodes of two slabs.
+template <class Action>
+[[gnu::always_inline]] inline auto with_sizes(const Slab& one, const Slab& other, const Action& action) {
+  return with_size(
+      one.columns, [&](auto height) __attribute__((always_inline)) {
+        return with_size(
+            other.columns, [&](auto width) __attribute__((always_inline)) { return action(height, width); });
+      });
+}
+
+}  // namespace
 
 [[gnu::always_inline]] inline MatrixView SelectedInverse::view(Index row_node, Index column_node) const {
   const BlockPattern& pattern = problem_.design.pattern;
@@ -40,14 +53,11 @@ NodeCofactors SelectedInverse::node_cofactors(Index row_node, Index column_node,
   const double* q = view(later.node, earlier.node).data;
   const double* left = &design.coefficients[later.value];
   const double* right = &design.coefficients[earlier.value];
-  return with_size(
-      later.columns, [&](auto height) __attribute__((always_inline)) {
-        return with_size(
-            earlier.columns, [&](auto width) __attribute__((always_inline)) {
-              double sum = 0;
-              for (Offset i = 0; i < height; ++i) sum += left[i] * inner_product(width, q + i * width, right);
-              return sum;
-            });
+  return with_sizes(
+      later, earlier, [&](auto height, auto width) __attribute__((always_inline)) {
+        double sum = 0;
+        for (Offset i = 0; i < height; ++i) sum += left[i] * inner_product(width, q + i * width, right);
+        return sum;
       });
 }
 
@@ -116,10 +126,12 @@ void SelectedInverse::cofactors_of_rows(Index block, Rows rows, const double* we
       double* target = product + (other.row - first_row);
       if (sign_of(other, rows) != 0 && slab.columns == 3) {
         add_multiple(3, 3, other.sign, between, target, rows);
-      } else {
-        multiply_add(slab.columns, rows_of(other, rows), other.columns, between, design.matrix(other).transposed(),
-                     target, rows);
+        continue;
       }
+      with_sizes(
+          slab, other, [&](auto height, auto width) __attribute__((always_inline)) {
+            multiply_add(height, rows_of(other, rows), width, between, design.matrix(other).transposed(), target, rows);
+          });
     }
     design.add_times(slab, rows, rows, {product, rows}, adjusted + own_row * rows, rows);
     if (influence == nullptr) continue;

@@ -153,7 +153,10 @@ class Sight {
     return {last[0] - first[0], last[1] - first[1]};
   }
 
-  [[nodiscard]] Jet slope_distance() const { return length(raised_line()); }
+  [[nodiscard]] Jet slope_distance() const {
+    const bool between_marks = ends_.from_height == 0 && ends_.to_height == 0;  // then no vertical is needed
+    return length(between_marks ? differences() : raised_line());
+  }
 
   /// From the ellipsoid's normal, or from the plumb line.
   [[nodiscard]] Jet bearing(bool from_plumb_line) const {

@@ -140,11 +140,16 @@ class ObservationBatch : public Batch {
                                 {table_.file, member.source.line + lines_before});
     }
     Index next_row = network.rows();
+    std::pair<std::tuple<Index, Index, double>, Index> last_set{{no_index, 0, 0}, 0};  // they come set by set
     for (Observation& observation : observations_) {
       observation.source.line += lines_before;
       observation.group = group_of[observation.group];
       observation.row = std::exchange(next_row, next_row + observation.rows());
-      if (observation.set != no_index) observation.set = shared_.set_of(observation, labels_[observation.set]);
+      if (observation.set != no_index) {
+        const std::tuple key(observation.from, observation.set, std::isnan(observation.epoch) ? 0 : observation.epoch);
+        if (key != last_set.first) last_set = {key, shared_.set_of(observation, labels_[observation.set])};
+        observation.set = last_set.second;
+      }
       if (observation.from_height != 0 || observation.to_height != 0) shared_.warn_of_unused_heights(observation);
       network.block_start.push_back(network.block_start.back() + 1);
       network.covariance_start.push_back(network.covariance_start.back() + packed(observation.rows(), 0));
