@@ -7,6 +7,7 @@
 #include <exception>
 
 #include "platform/buffer.hpp"
+#include "platform/threads.hpp"
 
 namespace trigpoint {
 namespace {
@@ -73,6 +74,26 @@ std::vector<double> reduce(Loop loop, Offset width, const std::function<void(Ind
 
 void in_parallel(Loop loop, const std::function<void(Index, Index)>& body) {
   for_ranges(loop, range_count(loop), [&](Index /*range*/, Index begin, Index end) { body(begin, end); });
+}
+
+void in_pipeline(Index count, const std::function<void(Index, int)>& prepare,
+                 const std::function<void(Index, int)>& finish) {
+  std::exception_ptr failure;
+  std::atomic<bool> failed = false;
+  const auto guarded = [&](const std::function<void(Index, int)>& work, Index item) {
+    try {
+      if (!failed) work(item, omp_get_thread_num());
+    } catch (...) {
+      if (!failed.exchange(true)) failure = std::current_exception();
+    }
+  };
+#pragma omp parallel for ordered schedule(dynamic) num_threads(thread_count()) if (count > 1)
+  for (Index item = 0; item < count; ++item) {
+    guarded(prepare, item);
+#pragma omp ordered
+    guarded(finish, item);
+  }
+  if (failure) std::rethrow_exception(failure);
 }
 
 std::vector<double> sum_in_parallel(Loop loop, Offset width,

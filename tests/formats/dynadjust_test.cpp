@@ -323,5 +323,34 @@ TEST(DynAdjust, AFileCutInsideItsLastRecordIsRefused) {
     expect_fault({stations, whole.substr(0, whole.size() - cut)}, "1:", "");
 }
 
+TEST(DynAdjust, ALongFileIsReadInPartsWithItsLinesAndFaults) {
+  std::string text = msr;
+  std::vector<Index> lines;
+  Index line = 1;
+  const auto add = [&](const std::string& more, std::initializer_list<Index> observed_lines) {
+    for (const Index offset : observed_lines) lines.push_back(line + offset);
+    line += static_cast<Index>(std::ranges::count(more, '\n'));
+    text += more;
+  };
+  const std::string cross = numbers({{"", "0", "0", "0"}, {"", "0", "0", "0"}, {"", "0", "0", "0"}});
+  for (int k = 0; k < 1500; ++k) {
+    add(record("S", "A", "B", "", linear(std::to_string(1000 + k).c_str(), k == 700 ? "0.01 2" : "0.01")), {1});
+    add("* a comment\n" + record("G", "A", "B", "", "") + unit_vector, {2});
+    add(record("X", "A", "B", "2", "") + unit_vector + cross + record("X", "A", "C D", "", "") + unit_vector, {1, 8});
+  }
+  ASSERT_GT(text.size(), 2U << 20);
+  const Reading job({stations, text});
+  ASSERT_EQ(job.network.observations.size(), lines.size());
+  for (std::size_t k = 0; k < lines.size(); ++k) {
+    const Observation& found = job.network.observations[k];
+    ASSERT_EQ(found.source.line, lines[k]);
+    ASSERT_EQ(job.network.values[found.row], k % 4 == 0 ? 1000 + static_cast<double>(k) / 4 : 1.5);
+  }
+  EXPECT_THAT(job.warnings,
+              ::testing::Contains(HasSubstr(fmt::format(":{}: the columns are out of line", lines[2800]))));
+  expect_fault({stations, edited(text, "1400", "14x0")}, fmt::format("1:{}: ", lines[1600]), "the value");
+  expect_fault({stations, text.substr(0, text.size() - 3)}, fmt::format("1:{}: ", line), "cut short");
+}
+
 }  // namespace
 }  // namespace trigpoint::testing

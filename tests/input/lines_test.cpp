@@ -1,5 +1,8 @@
 #include <gtest/gtest.h>
 
+#include <bit>
+#include <random>
+
 #include "io/text/fields.hpp"
 #include "io/text/line_reader.hpp"
 #include "support/files.hpp"
@@ -37,6 +40,25 @@ TEST(Lines, AnyRunOfBlanksIsTrimmed) {
     std::string text(blanks, ' ');
     EXPECT_EQ(trimmed(text), "");
     EXPECT_EQ(trimmed(text.append("\u00A0 a b\t")), "a b");
+  }
+}
+
+TEST(Numbers, AreRoundedAsTheCLibraryDoes) {
+  std::mt19937_64 random(1);
+  const auto digits = [&](std::uint64_t most) {
+    std::string text;
+    for (std::uint64_t left = random() % (most + 1); left > 0; --left) text += static_cast<char>('0' + random() % 10);
+    return text;
+  };
+  for (int k = 0; k < 50'000; ++k) {
+    std::string text = std::array{"", "-", "+"}[random() % 3] + digits(10);
+    if (random() % 4 != 0) text += "." + digits(10);
+    if (random() % 2 != 0) text += std::array{"e", "E+", "e-", "e-0", "e+-"}[random() % 5] + digits(2);
+    char* end = nullptr;
+    const double expected = std::strtod(text.c_str(), &end);
+    const std::optional<double> found = parse_number(text);
+    ASSERT_EQ(found.has_value(), !text.empty() && *end == 0) << text;
+    ASSERT_EQ(std::bit_cast<std::uint64_t>(found.value_or(expected)), std::bit_cast<std::uint64_t>(expected)) << text;
   }
 }
 

@@ -3,8 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <atomic>
-#include <exception>
 
 #include "platform/parallel.hpp"
 #include "platform/threads.hpp"
@@ -103,27 +101,12 @@ std::vector<Piece> pieces_of(const Table& table) {
 void read_rows(Table& table, JobBuilder& builder, const MakeBatch& make_batch) {
   const std::vector<Piece> pieces = pieces_of(table);
   Index lines_before = table.lines_before_body;
-  std::exception_ptr failure;
-  std::atomic<bool> failed = false;
-  const auto guarded = [&](auto work) {
-    try {
-      if (!failed) work();
-    } catch (...) {
-      if (!failed.exchange(true)) failure = std::current_exception();
-    }
+  std::vector<std::unique_ptr<PieceReader>> readers(thread_count());
+  const auto read = [&](Index piece, int slot) {
+    if (!readers[slot]) readers[slot] = std::make_unique<PieceReader>(table, make_batch());
+    readers[slot]->read(pieces[piece]);
   };
-#pragma omp parallel if (pieces.size() > 1)
-  {
-    std::optional<PieceReader> reader;
-    guarded([&] { reader.emplace(table, make_batch()); });
-#pragma omp for ordered schedule(dynamic)
-    for (std::size_t k = 0; k < pieces.size(); ++k) {
-      guarded([&] { reader->read(pieces[k]); });
-#pragma omp ordered
-      guarded([&] { reader->merge(builder, lines_before); });
-    }
-  }
-  if (failure) std::rethrow_exception(failure);
+  in_pipeline(count_of(pieces), read, [&](Index /*piece*/, int slot) { readers[slot]->merge(builder, lines_before); });
 }
 
 void read_rows_together(Table& table, JobBuilder& builder, const MakeBatch& make_batch) {

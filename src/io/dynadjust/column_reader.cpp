@@ -24,8 +24,13 @@ bool ColumnReader::next_line() {
   return true;
 }
 
+void ColumnReader::give_up_if_tentative() const {
+  if (tentative_) throw Fault("this line must be read in its turn");
+}
+
 /// DynAdjust counts bytes, while an editor lines up characters. The line shows which, by where its numbers end.
 void ColumnReader::choose_column_unit() {
+  give_up_if_tentative();
   const auto numbers_in_place = [&](bool characters) {
     count_characters_ = characters;
     return std::count_if(field_ends_.begin(), field_ends_.end(), [&](std::size_t column) {
@@ -70,6 +75,7 @@ double ColumnReader::number(Columns columns, std::string_view what) {
   }
   right_aligned_[slot] = filled;
   if (const std::optional<double> value = parse_number(field)) return *value;
+  give_up_if_tentative();
 
   // Real files are out of line by a column, so that a field holds a piece of its neighbour.
   const std::string_view lead = field.substr(0, field.ends_with('-') ? field.size() - 1 : field.find(' '));

@@ -26,6 +26,13 @@ class ColumnReader {
   /// Skips blank lines and comments.
   bool next_record();
 
+  /// See LineReader.
+  [[nodiscard]] std::string_view rest() const { return lines_.rest(); }
+  void move_to(std::string_view part, Index lines_before) { lines_.move_to(part, lines_before); }
+  /// From now on it leaves the builder alone, and throws Fault at a line whose meaning may depend on earlier ones.
+  void become_tentative() { tentative_ = true; }
+  void give_up_if_tentative() const;
+
   [[nodiscard]] Source source() const { return {file_, lines_.number()}; }
   [[nodiscard]] std::string_view line() const { return line_; }
   [[nodiscard]] bool line_is_ended() const { return lines_.ended_by_newline(); }
@@ -57,6 +64,7 @@ class ColumnReader {
   std::bitset<256> right_aligned_;  ///< by last column: the field's latest number ended there
   bool ignoring_ = false;
   bool warned_ = false;
+  bool tentative_ = false;
 };
 
 }  // namespace trigpoint::dynadjust

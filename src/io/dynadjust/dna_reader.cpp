@@ -6,6 +6,8 @@
 #include "io/dynadjust/dna_terms.hpp"
 #include "io/dynadjust/values.hpp"
 #include "io/text/fields.hpp"
+#include "platform/parallel.hpp"
+#include "platform/threads.hpp"
 
 namespace trigpoint::dynadjust {
 namespace {
@@ -39,25 +41,84 @@ class DnaReader {
     } catch (const Fault& fault) {
       assembly_.builder().fail(in_.source(), fault.what());
     }
-    bool damaged = false;
-    while (in_.next_record()) {
+    if (!stations_) read_ahead();
+    read_up_to(in_.rest().data() + in_.rest().size());
+  }
+
+ private:
+  /// The measurements of a part of the file, if nothing in it is unusual.
+  struct Part {
+    std::vector<Measurement> measurements;  ///< keeps its memory from part to part
+    std::size_t count = 0;
+    Index lines = no_index;  ///< `no_index` if it must be read in its turn
+  };
+
+  void read_up_to(const char* end) {
+    while (in_.rest().data() < end && in_.next_record()) {
       // After a fault, the rest of its set or cluster would only repeat it.
-      if (damaged && !stations_ && !starts_measurement()) continue;
+      if (damaged_ && !stations_ && !starts_measurement()) continue;
       try {
         refuse_tabs();
-        stations_ ? read_station() : read_measurement();
+        stations_ ? read_station() : assembly_.add(read_measurement());
         if (!in_.line_is_ended() && in_.source().line < announced_) {
           throw Fault(fmt::format("the file ends here, but its header announces {} records", announced_));
         }
-        damaged = false;
+        damaged_ = false;
       } catch (const Fault& fault) {
         assembly_.builder().error(in_.source(), fault.what());
-        damaged = true;
+        damaged_ = true;
       }
     }
   }
 
- private:
+  /// Reads most of a long file on all threads. Its end is left out, where a cut shows against the lines before.
+  void read_ahead() {
+    DnaReader tentative = *this;
+    tentative.in_.become_tentative();
+    const std::vector<std::string_view> texts = tentative.cut_into_parts();
+    std::vector<Part> parts(thread_count());
+    const auto read_part = [&](Index k, int slot) { DnaReader(tentative).read_alone(texts[k], parts[slot]); };
+    in_pipeline(count_of(texts), read_part, [&](Index k, int slot) {
+      read_up_to(texts[k].data());
+      if (parts[slot].lines == no_index || in_.rest().data() != texts[k].data()) return;
+      for (Measurement& measurement : std::span(parts[slot].measurements).first(parts[slot].count)) {
+        for (Member& member : measurement.members) member.source.line += in_.source().line;
+        assembly_.add(measurement);
+      }
+      in_.move_to(in_.rest().substr(texts[k].size()), in_.source().line + parts[slot].lines);
+      damaged_ = false;
+    });
+  }
+
+  std::vector<std::string_view> cut_into_parts() {
+    constexpr std::size_t least_size = std::size_t{1} << 18;
+    std::vector<std::string_view> texts;
+    try {
+      for (std::string_view rest = in_.rest(); rest.size() > 2 * least_size; rest.remove_prefix(texts.back().size())) {
+        in_.move_to(rest.substr(least_size, rest.size() - 2 * least_size), 0);
+        for (in_.next_line(); in_.next_record() && !starts_measurement();) continue;
+        if (in_.rest().empty()) break;
+        texts.push_back(rest.substr(0, in_.line().data() - rest.data()));
+      }
+    } catch (const std::exception&) {  // the rest is then read in its turn
+    }
+    return texts;
+  }
+
+  void read_alone(std::string_view text, Part& part) {
+    in_.move_to(text, 0);
+    try {
+      for (part.count = 0; in_.next_record(); ++part.count) {
+        if (part.count == part.measurements.size()) part.measurements.emplace_back();
+        refuse_tabs();
+        std::swap(part.measurements[part.count], read_measurement());
+      }
+      part.lines = in_.source().line;
+    } catch (const std::exception&) {
+      part.lines = no_index;
+    }
+  }
+
   void read_header() {
     if (!in_.next_record() || !in_.line().starts_with("!#=DNA")) throw Fault("a DNA file starts with !#=DNA");
     const std::string_view version = in_.text({7, 12});
@@ -97,8 +158,10 @@ class DnaReader {
     Station station{
         .name = std::string(in_.text({1, 20})), .kind = coordinates_in(in_.text({25, 27})), .source = in_.source()};
     if (station.name.empty()) throw Fault("the station has no name");
-    station.held =
-        constraints_in(fmt::format("{:1}{:1}{:1}", in_.text({21, 21}), in_.text({22, 22}), in_.text({23, 23})));
+    std::string letters;
+    for (const std::size_t column : {21, 22, 23})
+      letters += in_.text({column, column}).empty() ? " " : in_.text({column, column});
+    station.held = constraints_in(letters);
     for (int k = 0; k < 3; ++k) station.values[k] = in_.number(layout_.coordinate(k), "a coordinate");
     station.values = decoded(station.kind, station.values);
     if (station.kind == Coordinates::utm) read_zone(in_.text(layout_.zone()), station);
@@ -131,7 +194,7 @@ class DnaReader {
     return member;
   }
 
-  void read_measurement() {
+  Measurement& read_measurement() {
     const ObservationType type = type_in(in_.text({1, 1}));
     measurement_.letter = in_.line()[0];
     measurement_.ignored = flagged();
@@ -144,7 +207,7 @@ class DnaReader {
       read_value(type, add_member(info(type).points));
       if (type == ObservationType::direction) read_further_directions();
     }
-    assembly_.add(measurement_);
+    return measurement_;
   }
 
   void read_value(ObservationType type, Member& member) {
@@ -181,6 +244,7 @@ class DnaReader {
   void read_cluster(int names) {
     const Index count = measurement_.letter == 'G' ? 1 : count_in(in_.text(name_columns[2]), "the size of the cluster");
     if (count == 0) throw Fault("a cluster needs at least one member");
+    if (3 * count > max_block_rows) in_.give_up_if_tentative();
     assembly_.builder().check_block_size(3 * count, in_.source());
     measurement_.kind = names == 1 ? cluster_coordinates_in(in_.text(name_columns[1])) : Coordinates::xyz;
     for (int k = 0; k < 4; ++k) measurement_.scalars[k] = scalar_in(in_.number_or_zero(layout_.scalar(k), "a scalar"));
@@ -210,6 +274,7 @@ class DnaReader {
   Assembly& assembly_;
   Layout layout_{};
   bool stations_ = false;
+  bool damaged_ = false;
   double announced_ = 0;  ///< the header's count of records, which is often wrong
   Measurement measurement_;
 };

@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <cstdint>
 #include <numeric>
 #include <vector>
 
@@ -13,6 +14,39 @@ namespace {
 constexpr std::array<std::string_view, 5> wide_spaces{"\u00A0", "\u202F", "\u2009", "\u200B", "\uFEFF"};
 
 bool is_space(char byte) { return byte == ' ' || (byte >= '\t' && byte <= '\r'); }
+
+/// The usual number of up to 15 digits, without the general case's detours. Its digits and its power of ten are both
+/// exact doubles, so one operation rounds it correctly (Clinger 1990).
+std::optional<double> parse_short_number(std::string_view text) {
+  static constexpr std::array powers{1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
+                                     1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+  const char* next = text.data();
+  const char* const end = next + text.size();
+  const auto take = [&](char byte) {
+    const bool found = next != end && *next == byte;
+    next += found ? 1 : 0;
+    return found;
+  };
+  const auto take_digits = [&](std::uint64_t& number) {
+    const char* first = next;
+    for (; next != end && *next >= '0' && *next <= '9'; ++next) number = 10 * number + (*next - '0');
+    return next - first;
+  };
+  const double sign = take('-') ? -1 : 1;
+  std::uint64_t digits = 0;
+  const std::ptrdiff_t whole = take_digits(digits);
+  const std::ptrdiff_t decimals = take('.') ? take_digits(digits) : 0;
+  std::ptrdiff_t power = -decimals;
+  if (take('e') || take('E')) {
+    const bool negative = !take('+') && take('-');
+    std::uint64_t exponent = 0;
+    if (const std::ptrdiff_t count = take_digits(exponent); count == 0 || count > 3) return std::nullopt;
+    power += (negative ? -1 : 1) * static_cast<std::ptrdiff_t>(exponent);
+  }
+  if (next != end || whole == 0 || whole + decimals > 15 || std::abs(power) >= std::ssize(powers)) return std::nullopt;
+  const double value = sign * static_cast<double>(static_cast<std::int64_t>(digits));
+  return power < 0 ? value / powers[-power] : value * powers[power];
+}
 
 /// Insertions, deletions and replacements that turn one text into the other.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
@@ -63,6 +97,7 @@ std::size_t character_size(std::string_view text) {
 
 std::optional<double> parse_number(std::string_view text) {
   if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.remove_prefix(1);
+  if (const std::optional<double> usual = parse_short_number(text)) return usual;
   double value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(value)) return std::nullopt;
