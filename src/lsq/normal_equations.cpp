@@ -157,6 +157,7 @@ void NormalEquations::project(std::span<double> columns, int count) {
 void NormalEquations::invert(Buffer<double>& inverse) {
   const Phase phase(problem_.progress, "selected inversion");
   solution_ = Buffer<double>();
+  right_side_ = Buffer<double>();  // the next assembly brings another
   // The factor no longer needs the matrix, so its memory can hold the inverse.
   if (inverse.empty()) inverse.swap(normal_);
   inverse.resize(problem_.design.pattern.values());
