@@ -21,6 +21,8 @@ constexpr double momentum_lag = 0.5;
 constexpr double least_divided_rows = 100'000;
 constexpr double few_rows = 5e-3;
 constexpr int most_local_iterations = 200;
+/// A node whose blocks have more rows than this, as a hub or a frame's station, is held, or they would not be cheap.
+constexpr double most_local_rows = 1000;
 /// Of the diagonal, in case the moving rows cover a whole free part.
 constexpr double local_damping = 1e-10;
 
@@ -128,6 +130,14 @@ class ShiftSearch {
       }
     }
     problem_.team.unite(moves);
+    std::vector<double> rows(moves.size(), 0);
+    for (Index node = 0; node < count_of(moves); ++node) {
+      if (moves[node] == 0) continue;
+      for (const Design::Incidence& entry : design_.incidences_of(node)) rows[node] += design_.rows(entry.block);
+    }
+    problem_.team.sum(rows);
+    for (std::size_t node = 0; node < moves.size(); ++node)
+      moves[node] = moves[node] != 0 && rows[node] <= most_local_rows ? 1 : 0;
     return moves;
   }
 
