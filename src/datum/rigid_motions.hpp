@@ -12,12 +12,29 @@ namespace trigpoint {
 
 /// Three shifts, three rotations and a change of scale.
 inline constexpr int similarity_count = 7;
+inline constexpr int first_rotation = 3;
 /// Amounts of those motions, or responses to each.
 using Amounts = std::array<double, similarity_count>;
 /// The same for a, then for b. A time of 1 is Movements::reach.
 using Motion = std::array<double, std::size_t{2} * similarity_count>;
 /// How each similarity motion shifts one point.
 using PointShifts = std::array<Vec3, similarity_count>;
+
+inline Amounts along(const Vec3& direction, const PointShifts& shifts) {
+  Amounts response{};
+  for (int k = 0; k < similarity_count; ++k) response[k] = dot(direction, shifts[k]);
+  return response;
+}
+
+/// The response of what takes so much of a and of b.
+inline Motion spread(const Amounts& response, double of_a, double of_b) {
+  Motion motion{};
+  for (int k = 0; k < similarity_count; ++k) {
+    motion[k] = of_a * response[k];
+    motion[similarity_count + k] = of_b * response[k];
+  }
+  return motion;
+}
 
 /// The vector with 0 for each missing coordinate.
 inline Vec3 known(Vec3 vector) {
@@ -41,6 +58,12 @@ struct ConnectedPart {
   /// Those that no observation sees and that move no fixed coordinate, with a root mean square shift of 1.
   std::vector<Motion> free_motions;
 };
+
+inline bool applies(const ConnectedPart& part, int motion) {
+  motion %= similarity_count;
+  if (part.axes == height_axis) return motion == 2;
+  return part.axes == all_axes || motion < 2 || motion >= first_rotation + 2;
+}
 
 /// Finds a network's connected parts and the similarity transformations that each is free to undergo.
 class RigidMotions {
@@ -79,6 +102,7 @@ class RigidMotions {
   [[nodiscard]] double time_of(const Observation& observation) const;
   /// Per axis, the time at which a point's own coordinates are seen; 0 where its velocity is an unknown.
   [[nodiscard]] Vec3 times_of(Index point) const;
+  void try_motions();
   void resist_by_held_axes(std::vector<Resistance>& resistances) const;
   void resist_by_observation(const Observation& observation, Resistance& resistance);
   void combine(std::vector<Resistance>& resistances, std::vector<Numbered<Observation>> leaders);
