@@ -1,6 +1,7 @@
 #include "adjust/memory_need.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "adjust/control.hpp"
 #include "lsq/probing.hpp"

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
 #include <unordered_map>
 
 #include "geodesy/frames.hpp"
