@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "io/text/fields.hpp"
 #include "platform/parallel.hpp"
 #include "platform/threads.hpp"
 

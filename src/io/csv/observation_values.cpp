@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "io/csv/block_rows.hpp"
 #include "io/text/fields.hpp"
 #include "io/validation.hpp"
 
